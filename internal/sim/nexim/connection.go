@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -24,11 +25,12 @@ type connection struct {
 	mu       sync.Mutex
 	selected map[string]selection // by machine; "" is every machine
 	started  map[string]bool      // likewise
-	waiting  map[string]*question // by SeqID
+	waiting  []*question          // oldest first; a replayed SeqID may equal a keep-alive's
 }
 
 // A question is an event that awaits its reply.
 type question struct {
+	seq     string
 	text    string
 	settled chan struct{}
 	reply   response // valid once settled is closed
@@ -43,7 +45,7 @@ type response struct {
 func newConnection(s *Server, conn net.Conn) *connection {
 	c := &connection{
 		server: s, conn: conn, gone: make(chan struct{}),
-		selected: map[string]selection{}, started: map[string]bool{}, waiting: map[string]*question{},
+		selected: map[string]selection{}, started: map[string]bool{},
 	}
 	c.hangUp = sync.OnceFunc(func() {
 		close(c.gone)
@@ -101,12 +103,13 @@ func (c *connection) ask(ctx context.Context, text string) (response, error) {
 		return response{}, err
 	}
 	name, seq := header(text)
-	q := &question{text: text, settled: make(chan struct{})}
+	q := &question{seq: seq, text: text, settled: make(chan struct{})}
 	c.mu.Lock()
-	c.waiting[seq] = q
+	c.waiting = append(c.waiting, q)
 	c.mu.Unlock()
+	withdraw := func() bool { return c.take(func(open *question) bool { return open == q }) != nil }
 	if err := c.write(frame(text)); err != nil {
-		c.take(seq)
+		withdraw()
 		return response{}, err
 	}
 	select {
@@ -114,11 +117,11 @@ func (c *connection) ask(ctx context.Context, text string) (response, error) {
 	case <-ctx.Done():
 		return response{}, ctx.Err()
 	case <-c.gone:
-		if c.take(seq) != nil {
+		if withdraw() {
 			return response{}, ErrNoHost
 		}
 	case <-time.After(c.server.timing.reply):
-		if c.take(seq) != nil {
+		if withdraw() {
 			c.server.fault(fmt.Sprintf("no reply to %s %s within %v", name, seq, c.server.timing.reply))
 			return response{}, ErrNoReply
 		}
@@ -127,12 +130,16 @@ func (c *connection) ask(ctx context.Context, text string) (response, error) {
 	return q.reply, nil
 }
 
-// take closes the question with that SeqID and returns it, or nil.
-func (c *connection) take(seq string) *question {
+// take closes the oldest question that matches and returns it, or nil.
+func (c *connection) take(match func(*question) bool) *question {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	q := c.waiting[seq]
-	delete(c.waiting, seq)
+	i := slices.IndexFunc(c.waiting, match)
+	if i < 0 {
+		return nil
+	}
+	q := c.waiting[i]
+	c.waiting = slices.Delete(c.waiting, i, i+1)
 	return q
 }
 
@@ -226,7 +233,7 @@ func (c *connection) startEvents(seq, text string) {
 }
 
 func (c *connection) settle(seq, text string) {
-	q := c.take(seq)
+	q := c.take(func(open *question) bool { return open.seq == seq })
 	if q == nil {
 		if !c.sawRaw.Load() && c.open() {
 			c.server.fault("late or unasked reply " + excerpt(text))

@@ -214,6 +214,23 @@ func (s *Server) announceStart() {
 	s.started = make(chan struct{})
 }
 
+// attach hands the host's commands to f, unless another floor has them.
+func (s *Server) attach(f floor) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	_, free := s.floor.(emptyFloor)
+	if free {
+		s.floor = f
+	}
+	return free
+}
+
+func (s *Server) detach() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.floor = emptyFloor{}
+}
+
 func (s *Server) attached() floor {
 	s.mu.Lock()
 	defer s.mu.Unlock()
