@@ -1,0 +1,152 @@
+// Package config reads and checks linewatch.toml.
+package config
+
+import (
+	_ "embed" // for Example
+	"regexp"
+	"slices"
+	"time"
+	_ "time/tzdata" // a plant's computer may have no zone database
+
+	"linewatch/internal/charset"
+	"linewatch/internal/link"
+	"linewatch/internal/plant"
+	"linewatch/internal/settings"
+)
+
+// Example is a commented file to start from.
+//
+//go:embed example.toml
+var Example []byte
+
+// Config is a checked configuration.
+type Config struct {
+	Listen       string
+	Data         string // the folder of the database
+	Zone         *time.Location
+	StoreTimeout time.Duration // the longest that a reply waits for the disk
+	MissLimit    float64       // a higher share of missed picks is marked
+	Layout       plant.Layout
+	Links        []link.Config
+}
+
+// Load reads the file at path. Its error lists every mistake, a line each.
+func Load(path string, protocols []link.Protocol) (Config, error) {
+	file, err := settings.Open(path)
+	if err != nil {
+		return Config{}, err
+	}
+	return read(file, protocols)
+}
+
+// Parse is Load for a file that is already in memory.
+func Parse(path string, data []byte, protocols []link.Protocol) (Config, error) {
+	file, err := settings.Parse(path, data)
+	if err != nil {
+		return Config{}, err
+	}
+	return read(file, protocols)
+}
+
+func read(file *settings.File, protocols []link.Protocol) (Config, error) {
+	c := Config{
+		Listen:       file.Address("listen", "127.0.0.1:8080"),
+		Data:         file.Resolve(file.String("data", "data")),
+		Zone:         zone(file.Table),
+		StoreTimeout: file.Duration("store_timeout", 3*time.Second, 50*time.Millisecond, 20*time.Second),
+		MissLimit:    file.Number("miss_limit_percent", 1, 0, 100) / 100,
+	}
+	lines := file.Tables("line")
+	for _, line := range lines {
+		c.readLine(line, protocols)
+	}
+	// A claim may name a link of a later line.
+	for i, line := range lines {
+		for _, claim := range line.Tables("machine") {
+			c.readClaim(&c.Layout[i], claim)
+		}
+	}
+	return c, file.Err()
+}
+
+func zone(t *settings.Table) *time.Location {
+	name := t.String("timezone", "Local")
+	zone, err := time.LoadLocation(name)
+	if err != nil {
+		t.Refuse("timezone", `%q is not a time zone; use a name such as "Europe/Berlin"`, name)
+		return time.UTC
+	}
+	return zone
+}
+
+var validID = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_-]{0,39}$`)
+
+func id(t *settings.Table) string {
+	id := t.Required("id")
+	if !validID.MatchString(id) {
+		t.Refuse("id", "%q must be 1 to 40 letters, digits, - or _", id)
+	}
+	return id
+}
+
+func (c *Config) readLine(t *settings.Table, protocols []link.Protocol) {
+	plan := plant.LinePlan{ID: id(t)}
+	plan.Name = t.String("name", plan.ID)
+	if _, taken := c.Layout.Plan(plan.ID); taken {
+		t.Refuse("id", "another line is already called %q", plan.ID)
+	}
+	for _, entry := range t.Tables("link") {
+		l := c.readLink(entry, protocols)
+		l.Line = plan.ID
+		plan.Links = append(plan.Links, l.ID)
+		c.Links = append(c.Links, l)
+	}
+	c.Layout = append(c.Layout, plan)
+}
+
+func (c *Config) readLink(t *settings.Table, protocols []link.Protocol) link.Config {
+	l := link.Config{ID: id(t), Protocol: t.Required("protocol")}
+	if c.hasLink(l.ID) {
+		t.Refuse("id", "another link is already called %q", l.ID)
+	}
+	encoding, err := charset.Lookup(t.String("encoding", "utf-8"))
+	if err != nil {
+		t.Refuse("encoding", "%v", err)
+	}
+	names := make([]string, len(protocols))
+	for i, p := range protocols {
+		names[i] = p.Name
+	}
+	i := slices.Index(names, l.Protocol)
+	if i < 0 {
+		t.Choice("protocol", names...)
+		t.Keys() // without a protocol, nobody can tell which keys are wrong
+		return l
+	}
+	l.Driver = protocols[i].Configure(t, link.Site{Link: l.ID, Zone: c.Zone, Charset: encoding})
+	for _, other := range c.Links {
+		if other.Protocol == l.Protocol && other.Driver.Endpoint() == l.Driver.Endpoint() {
+			t.Refuse("id", "link %q already uses %s; to share its machines, claim them with [[line.machine]]",
+				other.ID, l.Driver.Endpoint())
+		}
+	}
+	return l
+}
+
+func (c *Config) readClaim(plan *plant.LinePlan, t *settings.Table) {
+	linkID, name := t.Required("link"), t.Required("name")
+	if !c.hasLink(linkID) {
+		t.Refuse("link", "there is no link called %q", linkID)
+	}
+	machine := plant.NewMachineID(linkID, name)
+	for _, other := range c.Layout {
+		if slices.Contains(other.Claims, machine) {
+			t.Refuse("name", "line %q already claims %q", other.ID, name)
+		}
+	}
+	plan.Claims = append(plan.Claims, machine)
+}
+
+func (c *Config) hasLink(id string) bool {
+	return slices.ContainsFunc(c.Links, func(l link.Config) bool { return l.ID == id })
+}

@@ -1,0 +1,75 @@
+package link
+
+import (
+	"errors"
+	"log/slog"
+	"sync/atomic"
+	"time"
+
+	"linewatch/internal/plant"
+)
+
+// ErrSilent ends a connection whose peer stopped talking. The time without
+// data then starts at the last message, not when the silence was noticed.
+var ErrSilent = errors.New("the machine has gone silent")
+
+// Port is a driver's way to the rest of Linewatch during one connection.
+// It is safe for concurrent use.
+type Port struct {
+	Log       *slog.Logger
+	runner    *Runner
+	lastHeard atomic.Int64 // Unix nanoseconds
+}
+
+// Up declares the link connected. Orders go to sender until Run returns.
+func (p *Port) Up(sender Sender) { p.runner.setHealth(sender, "") }
+
+// Record starts storing a report. Wait for the receipt before acknowledging it.
+func (p *Port) Record(report plant.Report) Receipt {
+	p.stamp(&report)
+	return Receipt{p, p.runner.recorder.Record(report), report.Name, time.Now().Add(p.runner.patience)}
+}
+
+// Note stores a report that needs no acknowledgement, without waiting for the disk.
+func (p *Port) Note(report plant.Report) {
+	p.stamp(&report)
+	p.runner.recorder.Note(report)
+}
+
+func (p *Port) stamp(report *plant.Report) {
+	report.Link = p.runner.ID
+	report.At = time.Now()
+	if report.Direction == plant.In {
+		p.lastHeard.Store(report.At.UnixNano())
+	}
+}
+
+// Receipt is a report on its way to the disk.
+type Receipt struct {
+	port     *Port
+	done     <-chan error
+	name     string
+	deadline time.Time
+}
+
+// Stored waits for the commit, but never so long that the machine would give
+// up. On false the driver answers all the same: negatively only where that
+// halts nothing. Call it once.
+func (r Receipt) Stored() bool {
+	timer := time.NewTimer(time.Until(r.deadline))
+	defer timer.Stop()
+	var err error
+	select {
+	case err = <-r.done:
+	case <-timer.C:
+		select {
+		case err = <-r.done:
+		default:
+			err = errors.New("the store did not commit in time")
+		}
+	}
+	if err != nil {
+		r.port.Log.Error("answering a message that is not stored", "message", r.name, "reason", err)
+	}
+	return err == nil
+}

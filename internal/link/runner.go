@@ -1,0 +1,134 @@
+package link
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"runtime/debug"
+	"sync"
+	"time"
+
+	"linewatch/internal/plant"
+)
+
+// The pause before a new attempt doubles from firstPause to longestPause, and
+// starts over after a connection that lasted.
+const (
+	firstPause   = 250 * time.Millisecond
+	longestPause = 5 * time.Second
+)
+
+// Config is one configured link.
+type Config struct {
+	ID       string
+	Line     string
+	Protocol string
+	Driver   Driver
+}
+
+// Runner keeps one link connected, and knows its health.
+type Runner struct {
+	Config
+	recorder Recorder
+	patience time.Duration
+	publish  func(plant.Change)
+	log      *slog.Logger
+
+	mu     sync.Mutex
+	sender Sender // nil while down
+	health plant.LinkHealth
+}
+
+// NewRunner returns a link that is down until Run connects it. A reply waits
+// for the store no longer than patience. publish is told when the health changes.
+func NewRunner(c Config, recorder Recorder, patience time.Duration, publish func(plant.Change), log *slog.Logger) *Runner {
+	return &Runner{
+		Config: c, recorder: recorder, patience: patience, publish: publish, log: log.With("link", c.ID),
+		health: plant.LinkHealth{Since: time.Now(), Reason: "connecting"},
+	}
+}
+
+// Run connects, and reconnects, until ctx ends.
+func (r *Runner) Run(ctx context.Context) {
+	for pause := firstPause; ctx.Err() == nil; pause = min(2*pause, longestPause) {
+		if lasted := r.connect(ctx); lasted > longestPause {
+			pause = firstPause
+		}
+		select {
+		case <-ctx.Done():
+		case <-time.After(pause):
+		}
+	}
+}
+
+// connect serves one connection, and returns how long the link was up.
+func (r *Runner) connect(ctx context.Context) (lasted time.Duration) {
+	port := &Port{Log: r.log, runner: r}
+	err := r.drive(ctx, port)
+	if ctx.Err() != nil {
+		err = errors.New("the server is shutting down")
+	}
+	if health := r.Health(); health.Connected {
+		lasted = time.Since(health.Since)
+	}
+	if heard := port.lastHeard.Load(); heard != 0 {
+		since := time.Now()
+		if errors.Is(err, ErrSilent) {
+			since = time.Unix(0, heard)
+		}
+		port.Record(plant.Report{Events: []plant.Event{plant.LinkLost{Since: since}}}).Stored()
+	}
+	r.setHealth(nil, fmt.Sprint(err))
+	return lasted
+}
+
+// drive keeps a fault in one protocol from taking the other links down.
+func (r *Runner) drive(ctx context.Context, port *Port) (err error) {
+	defer func() {
+		if fault := recover(); fault != nil {
+			r.log.Error("fault in the protocol", "fault", fault, "stack", string(debug.Stack()))
+			err = fmt.Errorf("internal fault: %v", fault)
+		}
+	}()
+	return r.Driver.Run(ctx, port)
+}
+
+func (r *Runner) setHealth(sender Sender, reason string) {
+	r.mu.Lock()
+	before := r.health
+	r.sender = sender
+	r.health.Connected, r.health.Reason = sender != nil, reason
+	if r.health.Connected != before.Connected {
+		r.health.Since = time.Now()
+	}
+	changed := r.health != before
+	r.mu.Unlock()
+	if !changed {
+		return
+	}
+	if sender != nil {
+		r.log.Info("link up", "endpoint", r.Driver.Endpoint())
+	} else {
+		r.log.Warn("link down", "endpoint", r.Driver.Endpoint(), "reason", reason)
+	}
+	r.publish(plant.Change{Link: r.ID, Subjects: plant.SubjectLinks})
+}
+
+// Health returns whether the link works now.
+func (r *Runner) Health() plant.LinkHealth {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.health
+}
+
+// Send hands an order to the current connection. Nothing is kept for a later one.
+func (r *Runner) Send(ctx context.Context, order plant.Order) plant.Outcome {
+	r.mu.Lock()
+	sender, reason := r.sender, r.health.Reason
+	r.mu.Unlock()
+	if sender == nil {
+		return plant.Outcome{Status: plant.NotSent, Detail: "The link is down: " + reason + "."}
+	}
+	return sender.Send(ctx, order)
+}

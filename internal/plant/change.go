@@ -1,0 +1,25 @@
+package plant
+
+// Subject is a set of kinds of stored fact.
+type Subject uint
+
+// The subjects that live pages watch.
+const (
+	SubjectStates Subject = 1 << iota // machines, modules, programs
+	SubjectAlarms
+	SubjectSlots
+	SubjectPrograms // bills of materials and feeder lists
+	SubjectPicks
+	SubjectOutput
+	SubjectCommands
+	SubjectTraffic
+	SubjectLinks // up or down
+	SubjectStore // whether it can write
+)
+
+// Change says that facts on a link have changed, and no more: whoever cares
+// reads them again. A change with no Link concerns every link.
+type Change struct {
+	Link     string
+	Subjects Subject
+}

@@ -1,0 +1,86 @@
+package plant
+
+import "time"
+
+// Command is something that a person asks of a machine.
+type Command interface {
+	Kind() CommandKind
+	// Check refuses arguments that no machine could take. It returns an Invalid.
+	Check() error
+	// Effect says what the command will do, in a sentence for its confirmation
+	// and its history.
+	Effect() string
+}
+
+// CommandKind names a type of Command in the API and in the store.
+type CommandKind string
+
+// The kinds of command.
+const (
+	KindSlotStatus  CommandKind = "slot_status"
+	KindPartsRefill CommandKind = "parts_refill"
+	KindFeederList  CommandKind = "feeder_list"
+)
+
+// Role returns the lowest role that may send a command of this kind.
+func (k CommandKind) Role() Role {
+	switch k {
+	case KindSlotStatus, KindPartsRefill, KindFeederList:
+		return Supervisor
+	default:
+		return Engineer
+	}
+}
+
+// CommandStatus is how far a command got.
+type CommandStatus string
+
+// The statuses. Unanswered means that it may or may not have had its effect.
+const (
+	Pending    CommandStatus = "pending"
+	Accepted   CommandStatus = "accepted"
+	Rejected   CommandStatus = "rejected"
+	NotSent    CommandStatus = "not_sent"
+	Unanswered CommandStatus = "unknown"
+)
+
+// Outcome is a command's status with its reason in words.
+type Outcome struct {
+	Status CommandStatus
+	Detail string
+}
+
+// Order is a stored command on its way to a machine.
+type Order struct {
+	ID      int64
+	Machine Machine
+	Command Command
+}
+
+// CommandRecord is a command in the audit trail.
+type CommandRecord struct {
+	ID          int64
+	Machine     MachineID
+	MachineName string
+	Kind        CommandKind
+	Args        string // JSON
+	Effect      string
+	User        string
+	CreatedAt   time.Time
+	FinishedAt  time.Time
+	Outcome
+}
+
+// CommandFilter selects commands, newest first.
+type CommandFilter struct {
+	Machine MachineID // "": all
+	Status  CommandStatus
+	Page
+}
+
+// Abilities is what the machines on a link can do. Pages offer no more.
+type Abilities struct {
+	Commands []CommandKind
+	// Bank places a position on the feeder map; nil for machines without feeders.
+	Bank func(Position) Bank
+}

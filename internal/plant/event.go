@@ -1,0 +1,66 @@
+package plant
+
+import "time"
+
+// Report is a message and what it means. It is stored whole or not at all.
+// Without a Name or Raw it carries events only.
+type Report struct {
+	Message
+	Events []Event
+}
+
+// Event is one fact from a machine. It happened at its report's time.
+type Event interface{ origin() Origin }
+
+// Origin is the machine, and where it applies the module, that an event is about.
+type Origin struct {
+	Machine string // the name that it reports
+	Module  string
+}
+
+func (o Origin) origin() Origin { return o }
+
+// OriginOf returns where an event happened.
+func OriginOf(e Event) Origin { return e.origin() }
+
+// LinkLost starts a time without data: modules turn unknown and active alarms
+// unconfirmed. It concerns the whole link.
+type LinkLost struct {
+	Origin
+	Since time.Time
+}
+
+// MachineSeen carries what a machine says about itself in passing.
+type MachineSeen struct {
+	Origin
+	Line  string
+	Clock time.Time // zero if it sent none
+}
+
+// StateChanged puts a module in a state.
+type StateChanged struct {
+	Origin
+	State  State
+	Native string
+}
+
+// AlarmRaised starts an alarm, or confirms one that is active.
+type AlarmRaised struct {
+	Origin
+	Code, SubCode string
+	Text          string
+	Severity      Severity
+}
+
+// AlarmCleared ends an alarm. A missing SubCode on either side matches any.
+type AlarmCleared struct {
+	Origin
+	Code, SubCode string
+}
+
+// CommandAnswered is the machine's answer to an Order.
+type CommandAnswered struct {
+	Origin
+	Order int64
+	Outcome
+}

@@ -1,0 +1,104 @@
+package plant
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+)
+
+// Layout is the configured lines, in the order in which they are shown.
+type Layout []LinePlan
+
+// LinePlan says which machines belong to a line: those that it claims by
+// name, and those on its own links that no line claims.
+type LinePlan struct {
+	ID     string
+	Name   string
+	Links  []string
+	Claims []MachineID // in the direction of flow
+}
+
+// Line is a line with the machines that have reported.
+type Line struct {
+	LinePlan
+	Machines []Machine
+}
+
+// Plan returns the line with this ID.
+func (l Layout) Plan(id string) (LinePlan, bool) {
+	i := slices.IndexFunc(l, func(p LinePlan) bool { return p.ID == id })
+	if i < 0 {
+		return LinePlan{}, false
+	}
+	return l[i], true
+}
+
+// LineOf returns the ID of a machine's line, or "" if its link is no longer configured.
+func (l Layout) LineOf(machine MachineID) string {
+	home, link := "", machine.Link()
+	for _, p := range l {
+		if slices.Contains(p.Claims, machine) {
+			return p.ID
+		}
+		if slices.Contains(p.Links, link) {
+			home = p.ID
+		}
+	}
+	return home
+}
+
+// Sources returns every link that may carry a machine of the line.
+func (p LinePlan) Sources() []string {
+	links := slices.Clone(p.Links)
+	for _, claim := range p.Claims {
+		if !slices.Contains(links, claim.Link()) {
+			links = append(links, claim.Link())
+		}
+	}
+	return links
+}
+
+// Arrange picks the line's machines: the claimed ones in the order of their
+// claims, then the others by link and name.
+func (p LinePlan) Arrange(machines []Machine) Line {
+	line := Line{LinePlan: p}
+	for _, m := range machines {
+		if m.Line == p.ID {
+			line.Machines = append(line.Machines, m)
+		}
+	}
+	claimed := func(m Machine) int {
+		if i := slices.Index(p.Claims, m.ID); i >= 0 {
+			return i
+		}
+		return math.MaxInt
+	}
+	slices.SortFunc(line.Machines, func(a, b Machine) int {
+		return cmp.Or(
+			cmp.Compare(claimed(a), claimed(b)),
+			cmp.Compare(slices.Index(p.Links, a.Link), slices.Index(p.Links, b.Link)),
+			strings.Compare(a.Name, b.Name))
+	})
+	return line
+}
+
+// MachineIDs returns the IDs of the line's machines, in order.
+func (l Line) MachineIDs() []MachineID {
+	ids := make([]MachineID, len(l.Machines))
+	for i, m := range l.Machines {
+		ids[i] = m.ID
+	}
+	return ids
+}
+
+// Programs returns the different programs that run on the line.
+func (l Line) Programs() []string {
+	var all Module
+	for _, m := range l.Machines {
+		for _, module := range m.Modules {
+			all.Lanes = append(all.Lanes, module.Lanes...)
+		}
+	}
+	return all.Programs()
+}

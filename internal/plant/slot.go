@@ -1,0 +1,149 @@
+package plant
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+)
+
+// Position is a place for a feeder or a tray in a module.
+type Position struct {
+	Stage int `json:"stage"`
+	Slot  int `json:"slot"`
+}
+
+// Bank says where a position is drawn. A protocol knows its machines' numbering.
+type Bank struct {
+	Name  string // "Feeders", "Tray unit A"
+	First int    // the bank's first place
+	Place int    // this position's place
+	Sub   int    // its sub-slot, where one feeder holds several tapes
+}
+
+// SlotStatus is the last thing known about a slot.
+type SlotStatus string
+
+// A host sets the first three; machines report the others.
+const (
+	SlotBlocked     SlotStatus = "blocked"
+	SlotNoData      SlotStatus = "no_data"
+	SlotWarning     SlotStatus = "parts_out_warning"
+	SlotOK          SlotStatus = "ok"
+	SlotUnreported  SlotStatus = "unreported" // the job uses it; no feeder or pick has been seen
+	SlotEmpty       SlotStatus = "empty"      // its feeder was removed
+	SlotPartsOut    SlotStatus = "parts_out"
+	SlotPickupError SlotStatus = "pickup_error"
+	SlotVisionError SlotStatus = "vision_error"
+	SlotFeederError SlotStatus = "feeder_error"
+	SlotError       SlotStatus = "error"
+)
+
+// Halts reports whether the machine cannot pick from a slot with this status.
+func (s SlotStatus) Halts() bool {
+	return s != SlotOK && s != SlotUnreported && s != SlotEmpty && s != SlotWarning
+}
+
+// Slot is what is known about one position.
+type Slot struct {
+	Machine MachineID
+	Module  string
+	Position
+	Bank     Bank
+	Part     string
+	JobParts []string // the parts that the running jobs allow here
+	Feeder   string
+	Reel     string
+	Lot      string
+	NextReel string // spliced on, and not yet in use
+	Quantity *int   // the last reported quantity less the parts used since; nil if unknown
+	Loaded   int    // the quantity when the reel came into use
+	Status   SlotStatus
+	Note     string    // the status in the machine's terms
+	Since    time.Time // of the status
+	Due      time.Time // of a parts-out warning
+	Picks    int       // since the feeder was set
+	Misses   int
+}
+
+// Number returns the slot as it is marked on the machine.
+func (s Slot) Number() string {
+	if s.Bank.Sub > 0 {
+		return fmt.Sprintf("%d.%d", s.Bank.Place, s.Bank.Sub)
+	}
+	return fmt.Sprint(s.Slot)
+}
+
+// Counts are the results of attempts to pick parts.
+type Counts struct {
+	Picks     int
+	Misses    int // all failed attempts; the rest are its causes
+	Vision    int
+	Rejected  int
+	Dropped   int
+	Rescanned int
+	NoPickup  int
+}
+
+// MissRate returns misses over picks, and false if nothing was picked.
+func MissRate(misses, picks int) (float64, bool) {
+	if picks <= 0 {
+		return 0, false
+	}
+	return float64(misses) / float64(picks), true
+}
+
+// CompareMissRates orders two pairs of misses and picks, the lower rate first.
+func CompareMissRates(missesA, picksA, missesB, picksB int) int {
+	a, _ := MissRate(missesA, picksA)
+	b, _ := MissRate(missesB, picksB)
+	return cmp.Compare(a, b)
+}
+
+// PickerKind is what a Picker's counts are kept by.
+type PickerKind string
+
+// The things that machines count picks by.
+const (
+	ByHead   PickerKind = "head"
+	ByNozzle PickerKind = "nozzle"
+	ByFeeder PickerKind = "feeder"
+	ByPart   PickerKind = "part"
+)
+
+// Picker is a head, nozzle, feeder or part with its counts.
+type Picker struct {
+	Module string
+	Place  string // head number, nozzle station and pit, or stage and slot
+	Serial string
+	Model  string
+	Counts
+}
+
+// PickFault is one placement that failed.
+type PickFault struct {
+	At     time.Time
+	Module string
+	Position
+	Head      int
+	Holder    int
+	Reference string
+	Code      string
+	SubCode   string
+}
+
+// FeederList is the set-up that a job needs, as its machine gave it.
+type FeederList struct {
+	Program string
+	At      time.Time
+	Feeders []ListedFeeder
+}
+
+// ListedFeeder is one row of a FeederList.
+type ListedFeeder struct {
+	Module string `json:"module"`
+	Position
+	Model      string   `json:"model"`
+	PerPanel   int      `json:"per_panel"`
+	Parts      []string `json:"parts"`
+	References []string `json:"references"`
+}
