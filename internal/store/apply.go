@@ -1,0 +1,82 @@
+package store
+
+import (
+	"fmt"
+	"time"
+
+	"linewatch/internal/plant"
+)
+
+// scene is where and when an event happened, as rows of the database.
+type scene struct {
+	*tx
+	link    string
+	at      int64
+	machine *machineRow
+	module  *moduleRow // nil for an event about the whole machine
+}
+
+func (s scene) touch(subjects plant.Subject) { s.tx.touch(s.link, subjects) }
+
+// apply stores the effects of one event. Machines and modules come into being
+// when an event first names them.
+func (t *tx) apply(link string, at time.Time, event plant.Event) error {
+	switch e := event.(type) {
+	case plant.LinkLost:
+		return t.loseLink(link, e.Since)
+	case plant.CommandAnswered:
+		return t.answerCommand(link, at, e)
+	}
+	s, err := t.locate(link, at, plant.OriginOf(event))
+	if err != nil {
+		return err
+	}
+	return s.apply(event)
+}
+
+func (s scene) apply(event plant.Event) error {
+	switch e := event.(type) {
+	case plant.MachineSeen:
+		return s.seeMachine(e)
+	case plant.StateChanged:
+		return s.changeState(e)
+	case plant.AlarmRaised:
+		return s.raiseAlarm(e)
+	case plant.AlarmCleared:
+		return s.clearAlarm(e)
+	case plant.ProgramChanged:
+		return s.changeProgram(e)
+	case plant.BOMListed:
+		return saveList(s, "bom", e.Program, e.Items)
+	case plant.FeedersListed:
+		return saveList(s, "feeders", e.Program, e.Feeders)
+	case plant.PanelStarted:
+		return s.startPanel(e)
+	case plant.PanelCompleted:
+		return s.completePanel(e)
+	case plant.PanelEntered:
+		return s.enterPanel(e)
+	case plant.PanelLeft:
+		return s.leavePanel(e)
+	case plant.FeederSet:
+		return s.resetSlot(e.Position, e.Feeder, plant.SlotOK)
+	case plant.FeederRemoved:
+		return s.resetSlot(e.Position, "", plant.SlotEmpty)
+	case plant.ReelStarted:
+		return s.startReel(e)
+	case plant.ReelEnded:
+		return s.endReel(e)
+	case plant.ReelSpliced:
+		return s.spliceReel(e)
+	case plant.SlotMarked:
+		return s.markSlot(e)
+	case plant.PartsUsed:
+		return s.useParts(e)
+	case plant.PicksCounted:
+		return s.countPicks(e.Kind, e.Pickers...)
+	case plant.PicksFailed:
+		return s.failPicks(e)
+	default:
+		return fmt.Errorf("the store does not know the event %T", event)
+	}
+}

@@ -1,0 +1,175 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/mattn/go-sqlite3"
+
+	"linewatch/internal/plant"
+)
+
+// errRedo asks for a batch to be run again, job by job.
+var errRedo = errors.New("a job failed")
+
+// commit stores a batch, and only then tells its senders and the pages.
+func (w *writer) commit(batch []*job) {
+	hung := make(chan struct{})
+	watch := time.AfterFunc(hangAfter, func() {
+		w.setTrouble(errHanging)
+		close(hung)
+	})
+	losses := w.unrecordedLosses()
+	// Savepoints cost time, and jobs rarely fail: try without them first.
+	err := w.transact(batch, losses, false)
+	if errors.Is(err, errRedo) {
+		err = w.transact(batch, losses, true)
+	}
+	if !watch.Stop() {
+		<-hung
+	}
+	w.setTrouble(err)
+
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if err != nil {
+		for _, j := range batch {
+			w.fail(j, err)
+		}
+		w.alarm.Reset(retryDelay)
+		return
+	}
+	for link, recorded := range losses {
+		if now := w.losses[link]; now == recorded {
+			delete(w.losses, link)
+		} else {
+			w.losses[link] = loss{now.since, now.messages - recorded.messages}
+		}
+	}
+	for _, j := range batch {
+		if j.done != nil {
+			j.done <- j.err
+		}
+	}
+	for link, subjects := range w.tx.changed {
+		w.publish(plant.Change{Link: link, Subjects: subjects})
+	}
+}
+
+func (w *writer) unrecordedLosses() map[string]loss {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if len(w.losses) == 0 {
+		return nil
+	}
+	return maps.Clone(w.losses)
+}
+
+func (w *writer) transact(batch []*job, losses map[string]loss, isolate bool) (err error) {
+	t := w.tx
+	clear(t.changed)
+	clear(t.counts)
+	if err := t.exec("BEGIN IMMEDIATE"); err != nil {
+		return err
+	}
+	defer func() {
+		if err != nil {
+			_ = t.exec("ROLLBACK") // after some errors SQLite has rolled back already
+			t.forget()
+		}
+	}()
+	for _, j := range withGaps(batch, losses) {
+		if isolate {
+			err = w.runIsolated(j)
+		} else if err = j.attempt(t); err != nil && !diskFault(err) {
+			err = errRedo
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if err := t.saveCounts(); err != nil {
+		return err
+	}
+	return t.exec("COMMIT")
+}
+
+// withGaps adds a job for each loss, at its time among the link's reports.
+// What was lost may have changed anything, so it is a gap like a dropped link.
+func withGaps(batch []*job, losses map[string]loss) []*job {
+	for link, l := range losses {
+		i := slices.IndexFunc(batch, func(j *job) bool { return j.report.Link == link && !j.report.At.Before(l.since) })
+		if i < 0 {
+			i = len(batch)
+		}
+		batch = slices.Insert(slices.Clip(batch), i, &job{run: func(t *tx) error {
+			counts := t.counts[link]
+			counts.Lost += l.messages
+			t.counts[link] = counts
+			return t.loseLink(link, l.since)
+		}})
+	}
+	return batch
+}
+
+// runIsolated undoes a failed job alone. Of a report it keeps the message, with the reason.
+func (w *writer) runIsolated(j *job) error {
+	t := w.tx
+	if err := t.exec("SAVEPOINT job"); err != nil {
+		return err
+	}
+	if err := j.attempt(t); diskFault(err) {
+		return err
+	} else if err != nil {
+		t.forget()
+		if err := t.exec("ROLLBACK TO job"); err != nil {
+			return err
+		}
+		if j.run != nil {
+			j.err = err
+		} else {
+			w.log.Warn("message not applied", "link", j.report.Link, "message", j.report.Name, "reason", err)
+			message := j.report.Message
+			message.Problem = "not applied: " + err.Error()
+			if err := t.addMessage(message); err != nil {
+				return err
+			}
+		}
+	}
+	return t.exec("RELEASE job")
+}
+
+func (j *job) attempt(t *tx) (err error) {
+	defer func() {
+		if fault := recover(); fault != nil {
+			err = fmt.Errorf("internal fault: %v", fault)
+		}
+	}()
+	if j.run != nil {
+		return j.run(t)
+	}
+	for _, event := range j.report.Events {
+		if err := t.apply(j.report.Link, j.report.At, event); err != nil {
+			return err
+		}
+	}
+	return t.addMessage(j.report.Message)
+}
+
+// diskFault tells an error of the database from an error of one job.
+func diskFault(err error) bool {
+	var e sqlite3.Error
+	if !errors.As(err, &e) {
+		return false
+	}
+	switch e.Code {
+	case sqlite3.ErrFull, sqlite3.ErrIoErr, sqlite3.ErrBusy, sqlite3.ErrLocked, sqlite3.ErrReadonly,
+		sqlite3.ErrCorrupt, sqlite3.ErrNomem, sqlite3.ErrCantOpen:
+		return true
+	default:
+		return false
+	}
+}

@@ -1,0 +1,162 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"linewatch/internal/plant"
+)
+
+// Limits that keep a confused peer from filling the pages. A message that
+// would pass one is kept with the reason, and has no effect.
+const (
+	MaxMachinesPerLink   = 64
+	MaxModulesPerMachine = 128
+	MaxNameLength        = 128 // bytes, of a machine or module
+)
+
+type machineKey struct{ link, name string }
+
+type machineRow struct {
+	id         int64
+	nativeLine string
+	drift      time.Duration
+	modules    map[string]*moduleRow
+}
+
+type moduleRow struct {
+	id   int64
+	name string
+}
+
+func (t *tx) locate(link string, at time.Time, origin plant.Origin) (s scene, err error) {
+	s = scene{tx: t, link: link, at: at.UnixMilli()}
+	if len(origin.Machine) > MaxNameLength || len(origin.Module) > MaxNameLength {
+		return s, fmt.Errorf("a machine or module name is longer than %d bytes", MaxNameLength)
+	}
+	if s.machine, err = s.ensureMachine(origin.Machine); err == nil && origin.Module != "" {
+		s.module, err = s.ensureModule(origin.Module)
+	}
+	return s, err
+}
+
+func (s scene) ensureMachine(name string) (*machineRow, error) {
+	if m := s.machines[machineKey{s.link, name}]; m != nil {
+		return m, nil
+	}
+	if name == "" {
+		return nil, errors.New("no machine is named")
+	}
+	key := plant.NewMachineID(s.link, name)
+	m, found, err := find(s.tx, func(r row, m *machineRow) error { return r.Scan(&m.id, &m.nativeLine, millis{&m.drift}) },
+		`SELECT id, native_line, drift FROM machine WHERE key = ?`, key)
+	if err == nil && !found {
+		m.id, err = s.insertWithin(MaxMachinesPerLink, "machines on a link",
+			`SELECT count(*) FROM machine WHERE link = ?`,
+			`INSERT INTO machine (link, key, name) VALUES (?, ?, ?)`, s.link, key, name)
+	}
+	if err != nil {
+		return nil, err
+	}
+	m.modules = map[string]*moduleRow{}
+	s.machines[machineKey{s.link, name}] = &m
+	return &m, nil
+}
+
+func (s scene) ensureModule(name string) (*moduleRow, error) {
+	if m := s.machine.modules[name]; m != nil {
+		return m, nil
+	}
+	id, found, err := find(s.tx, scalar[int64], `SELECT id FROM module WHERE machine = ? AND name = ?`, s.machine.id, name)
+	if err == nil && !found {
+		id, err = s.insertWithin(MaxModulesPerMachine, "modules in a machine",
+			`SELECT count(*) FROM module WHERE machine = ?`,
+			`INSERT INTO module (machine, name, since) VALUES (?, ?, ?)`, s.machine.id, name, s.at)
+	}
+	if err != nil {
+		return nil, err
+	}
+	s.machine.modules[name] = &moduleRow{id, name}
+	return s.machine.modules[name], nil
+}
+
+// insertWithin adds a row unless its parent, the first argument, has limit rows already.
+func (s scene) insertWithin(limit int, what, count, insert string, args ...any) (int64, error) {
+	n, _, err := find(s.tx, scalar[int], count, args[0])
+	if err != nil {
+		return 0, err
+	}
+	if n >= limit {
+		return 0, fmt.Errorf("more than %d %s", limit, what)
+	}
+	s.touch(plant.SubjectStates)
+	return s.insert(insert, args...)
+}
+
+func (s scene) moduleName() string {
+	if s.module == nil {
+		return ""
+	}
+	return s.module.name
+}
+
+func (s scene) seeMachine(e plant.MachineSeen) error {
+	// Stamps have whole seconds and travel for a while: smaller moves are noise.
+	const noise = 3 * time.Second
+	m := s.machine
+	line, drift := m.nativeLine, m.drift
+	if e.Line != "" {
+		line = e.Line
+	}
+	if now := e.Clock.Sub(time.UnixMilli(s.at)); !e.Clock.IsZero() && (now-drift).Abs() > noise {
+		drift = now.Round(time.Second)
+	}
+	if line == m.nativeLine && drift == m.drift {
+		return nil
+	}
+	m.nativeLine, m.drift = line, drift
+	s.touch(plant.SubjectStates)
+	return s.exec(`UPDATE machine SET native_line = ?, drift = ? WHERE id = ?`, line, drift.Milliseconds(), m.id)
+}
+
+// Machines returns the machines on these links with their modules. It leaves
+// Line and Connected to the caller.
+func (s *Store) Machines(ctx context.Context, links []string) ([]plant.Machine, error) {
+	type joined struct {
+		machine plant.Machine
+		module  plant.Module
+	}
+	rows, err := all(ctx, s, func(r row, j *joined) error {
+		m, o := &j.machine, &j.module
+		return r.Scan(&m.ID, &m.Link, &m.Name, &m.NativeLine, millis{&m.Drift},
+			&o.ID, &o.State, &o.Native, instant{&o.Since}, millis{&o.Cycle}, document[[]plant.Lane]{&o.Lanes})
+	}, `SELECT m.key, m.link, m.name, m.native_line, m.drift,
+			coalesce(o.name, ''), coalesce(o.state, ''), coalesce(o.native, ''), o.since, o.cycle,
+			(SELECT json_group_array(json_object('Number', lane, 'Program', program)) FROM lane WHERE module = o.id)
+		FROM machine m LEFT JOIN module o ON o.machine = m.id
+		WHERE m.link IN (SELECT value FROM json_each(?)) ORDER BY m.id`, list(links))
+	if err != nil {
+		return nil, err
+	}
+	losses := s.writer.unrecordedLosses()
+	var machines []plant.Machine
+	for _, j := range rows {
+		if n := len(machines); n == 0 || machines[n-1].ID != j.machine.ID {
+			machines = append(machines, j.machine)
+		}
+		// While the store cannot write, what it holds is no longer the present.
+		if l, lost := losses[j.machine.Link]; lost && j.module.State != plant.Unknown {
+			j.module.State, j.module.Native, j.module.Since = plant.Unknown, "", l.since
+		}
+		if m := &machines[len(machines)-1]; j.module.ID != "" {
+			m.Modules = append(m.Modules, j.module)
+		}
+	}
+	for _, m := range machines {
+		slices.SortFunc(m.Modules, func(a, b plant.Module) int { return plant.CompareModules(a.ID, b.ID) })
+	}
+	return machines, nil
+}

@@ -1,0 +1,103 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"time"
+
+	"linewatch/internal/plant"
+)
+
+// longestStay is how long after one module another may still report the same
+// panel: it can wait inside a machine over a long weekend.
+const longestStay = 4 * 24 * time.Hour
+
+func (s scene) startPanel(e plant.PanelStarted) error {
+	s.touch(plant.SubjectStates)
+	return s.exec(`INSERT OR REPLACE INTO lane (module, lane, program, serial, started_at) VALUES (?, ?, ?, ?, ?)`,
+		s.module.id, e.Panel.Number, e.Panel.Program, e.Panel.Serial, s.at)
+}
+
+func (s scene) completePanel(e plant.PanelCompleted) error {
+	type work struct {
+		startedAt sql.NullInt64
+		completed bool
+	}
+	p := e.Panel
+	w, _, err := find(s.tx, func(r row, w *work) error { return r.Scan(&w.startedAt, &w.completed) },
+		`SELECT started_at, completed FROM lane WHERE module = ? AND lane = ? AND program = ? AND serial = ?`,
+		s.module.id, p.Number, p.Program, p.Serial)
+	if err != nil || w.completed && p.Serial != "" { // the same completion again
+		return err
+	}
+	s.touch(plant.SubjectStates | plant.SubjectOutput)
+	// The next panel may have started already; its start stays.
+	if err := s.exec(`INSERT INTO lane (module, lane, program, serial, completed) VALUES (?, ?, ?, ?, 1)
+		ON CONFLICT DO UPDATE SET program = excluded.program, serial = excluded.serial, started_at = NULL, completed = 1
+		WHERE started_at IS NULL OR serial = excluded.serial`, s.module.id, p.Number, p.Program, p.Serial); err != nil {
+		return err
+	}
+	if w.startedAt.Valid && !p.Pass {
+		if err := s.exec(`UPDATE module SET cycle = ? WHERE id = ?`, max(s.at-w.startedAt.Int64, 0), s.module.id); err != nil {
+			return err
+		}
+	}
+	panel, err := s.countPanel(e)
+	if err != nil {
+		return err
+	}
+	return s.exec(`INSERT INTO cycle (panel, module, started_at, completed_at, reported) VALUES (?, ?, ?, ?, ?)`,
+		panel, s.module.id, w.startedAt, s.at, e.ReportedCycle)
+}
+
+// countPanel finds the panel that other modules have reported, or adds it.
+// Numbers start over with each job, so a number that this module has already
+// given belongs to a new panel.
+func (s scene) countPanel(e plant.PanelCompleted) (int64, error) {
+	p := e.Panel
+	id, found, err := find(s.tx, scalar[int64], `SELECT id FROM (
+			SELECT id FROM panel INDEXED BY panel_by_serial
+			WHERE machine = ? AND serial = ? AND completed_at > ? AND lane = ? AND program = ? ORDER BY completed_at DESC, id DESC LIMIT 1
+		) p WHERE NOT EXISTS (SELECT 1 FROM cycle WHERE panel = p.id AND module = ?)`,
+		s.machine.id, p.Serial, s.at-longestStay.Milliseconds(), p.Number, p.Program, s.module.id)
+	if err != nil {
+		return 0, err
+	}
+	if found {
+		return id, s.exec(`UPDATE panel SET completed_at = ?, pass = pass AND ?, boards = max(boards, ?), skipped = max(skipped, ?)
+			WHERE id = ?`, s.at, p.Pass, e.Boards, e.Skipped, id)
+	}
+	return s.insert(`INSERT INTO panel (machine, lane, program, serial, pass, boards, skipped, completed_at)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?)`, s.machine.id, p.Number, p.Program, p.Serial, p.Pass, e.Boards, e.Skipped, s.at)
+}
+
+func (s scene) enterPanel(e plant.PanelEntered) error {
+	s.touch(plant.SubjectOutput)
+	return s.exec(`INSERT INTO passage (machine, lane, program, barcode, entered_at) VALUES (?, ?, ?, ?, ?)`,
+		s.machine.id, e.Number, e.Program, e.Barcode, s.at)
+}
+
+func (s scene) leavePanel(e plant.PanelLeft) error {
+	s.touch(plant.SubjectOutput)
+	entered, err := s.update(`UPDATE passage SET left_at = ?, complete = ? WHERE id =
+		(SELECT max(id) FROM passage WHERE barcode = ? AND machine = ? AND lane = ? AND program = ? AND left_at IS NULL)`,
+		s.at, e.Complete, e.Barcode, s.machine.id, e.Number, e.Program)
+	if err == nil && !entered {
+		err = s.exec(`INSERT INTO passage (machine, lane, program, barcode, left_at, complete) VALUES (?, ?, ?, ?, ?, ?)`,
+			s.machine.id, e.Number, e.Program, e.Barcode, s.at, e.Complete)
+	}
+	if err != nil {
+		return err
+	}
+	return s.learnReels(e.Reels)
+}
+
+// Output counts what a machine has produced since a time, and reports whether
+// it has ever reported a panel. Panels that were only passed through are not output.
+func (s *Store) Output(ctx context.Context, machine plant.MachineID, since time.Time) (output plant.Output, counts bool, err error) {
+	err = s.read.QueryRowContext(ctx, `WITH m AS (SELECT id FROM machine WHERE key = ?)
+		SELECT count(*), coalesce(sum(boards), 0), EXISTS (SELECT 1 FROM panel WHERE machine = (SELECT id FROM m))
+		FROM panel WHERE machine = (SELECT id FROM m) AND completed_at >= ? AND NOT pass`,
+		machine, since.UnixMilli()).Scan(&output.Panels, &output.Boards, &counts)
+	return output, counts, err
+}

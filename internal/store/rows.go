@@ -1,0 +1,123 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+	"time"
+
+	"linewatch/internal/plant"
+)
+
+type row interface{ Scan(dest ...any) error }
+
+// all runs a query on the read pool, and scans every row.
+func all[T any](ctx context.Context, s *Store, scan func(row, *T) error, query string, args ...any) ([]T, error) {
+	rows, err := s.read.QueryContext(ctx, query, args...)
+	if err != nil {
+		return nil, err
+	}
+	return scanAll(rows, scan)
+}
+
+// one is all for a single row. Without a row it returns plant.ErrNotFound.
+func one[T any](ctx context.Context, s *Store, scan func(row, *T) error, query string, args ...any) (T, error) {
+	var value T
+	err := scan(s.read.QueryRowContext(ctx, query, args...), &value)
+	if errors.Is(err, sql.ErrNoRows) {
+		err = plant.ErrNotFound
+	}
+	return value, err
+}
+
+func scanAll[T any](rows *sql.Rows, scan func(row, *T) error) ([]T, error) {
+	defer rows.Close()
+	var values []T
+	for rows.Next() {
+		var value T
+		if err := scan(rows, &value); err != nil {
+			return nil, err
+		}
+		values = append(values, value)
+	}
+	return values, rows.Err()
+}
+
+func scalar[T any](r row, value *T) error { return r.Scan(value) }
+
+// instant scans Unix milliseconds. NULL leaves the zero time.
+type instant struct{ into *time.Time }
+
+func (i instant) Scan(value any) error {
+	if ms, ok := value.(int64); ok {
+		*i.into = time.UnixMilli(ms).UTC()
+	}
+	return nil
+}
+
+// millis scans a duration.
+type millis struct{ into *time.Duration }
+
+func (m millis) Scan(value any) error {
+	ms, _ := value.(int64)
+	*m.into = time.Duration(ms) * time.Millisecond
+	return nil
+}
+
+// document scans JSON.
+type document[T any] struct{ into *T }
+
+func (d document[T]) Scan(value any) error {
+	text, ok := value.(string)
+	if !ok {
+		return fmt.Errorf("want JSON text, got %T", value)
+	}
+	return json.Unmarshal([]byte(text), d.into)
+}
+
+// list is the argument for "IN (SELECT value FROM json_each(?))".
+func list[T ~string](values []T) string {
+	text, _ := json.Marshal(append([]T{}, values...)) // strings always marshal
+	return string(text)
+}
+
+// contains is the argument for "LIKE ? ESCAPE '\'" that finds text anywhere.
+func contains(text string) string {
+	return "%" + strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`).Replace(text) + "%"
+}
+
+// where builds a WHERE clause from constant conditions and their arguments.
+type where struct {
+	conditions []string
+	args       []any
+}
+
+// newest starts a clause for one page of a list ordered by column.
+func newest(column string, page plant.Page) *where {
+	if page.Before <= 0 {
+		page.Before = math.MaxInt64
+	}
+	return &where{[]string{column + " < ?"}, []any{page.Before}}
+}
+
+func (w *where) and(applies bool, condition string, args ...any) {
+	if applies {
+		w.conditions = append(w.conditions, condition)
+		w.args = append(w.args, args...)
+	}
+}
+
+func (w *where) String() string { return " WHERE " + strings.Join(w.conditions, " AND ") }
+
+// cut takes rows that were read with LIMIT page.Limit+1, and returns the page
+// and the Before of the next one, or 0 at the end.
+func cut[T any](rows []T, page plant.Page, id func(T) int64) ([]T, int64) {
+	if len(rows) <= page.Limit {
+		return rows, 0
+	}
+	return rows[:page.Limit], id(rows[page.Limit-1])
+}

@@ -1,0 +1,70 @@
+package store
+
+import (
+	"context"
+	"time"
+
+	"linewatch/internal/plant"
+)
+
+func (s scene) changeState(e plant.StateChanged) error {
+	s.touch(plant.SubjectStates)
+	if err := s.exec(`INSERT INTO state_change (module, at, state, native) VALUES (?, ?, ?, ?)`,
+		s.module.id, s.at, e.State, e.Native); err != nil {
+		return err
+	}
+	return s.exec(`UPDATE module SET since = iif(state = ?1, since, ?3), state = ?1, native = ?2 WHERE id = ?4`,
+		e.State, e.Native, s.at, s.module.id)
+}
+
+// loseLink starts a time without data. It changes nothing on a link that is lost already.
+func (t *tx) loseLink(link string, since time.Time) error {
+	const machines = `(SELECT id FROM machine WHERE link = ?1)`
+	// The gap cannot begin before the last thing that the module said.
+	const start = `max(?2, coalesce((SELECT max(at) FROM state_change WHERE module = module.id), 0))`
+	const known = `machine IN ` + machines + ` AND (state != 'unknown' OR native != '')`
+	t.touch(link, plant.SubjectStates|plant.SubjectAlarms)
+	if err := t.exec(`INSERT INTO state_change (module, at, state, native)
+		SELECT id, `+start+`, 'unknown', '' FROM module WHERE `+known, link, since.UnixMilli()); err != nil {
+		return err
+	}
+	if err := t.exec(`UPDATE module SET state = 'unknown', native = '', cycle = 0, since = `+start+` WHERE `+known,
+		link, since.UnixMilli()); err != nil {
+		return err
+	}
+	if err := t.exec(`UPDATE lane SET started_at = NULL
+		WHERE module IN (SELECT id FROM module WHERE machine IN `+machines+`)`, link); err != nil {
+		return err
+	}
+	return t.exec(`UPDATE alarm SET unconfirmed = 1 WHERE cleared_at IS NULL AND machine IN `+machines, link)
+}
+
+// Timeline returns a module's states from one time to another, without holes:
+// what was not reported is Unknown. Neighbours in the same state are joined.
+func (s *Store) Timeline(ctx context.Context, machine plant.MachineID, module string, from, to time.Time) ([]plant.Span, error) {
+	changes, err := all(ctx, s, func(r row, c *plant.Span) error { return r.Scan(instant{&c.From}, &c.State, &c.Native) },
+		`WITH o AS (SELECT o.id FROM module o JOIN machine m ON m.id = o.machine WHERE m.key = ?1 AND o.name = ?2)
+		SELECT at, state, native FROM state_change
+		WHERE module = (SELECT id FROM o) AND at < ?4
+			AND at >= coalesce((SELECT max(at) FROM state_change WHERE module = (SELECT id FROM o) AND at <= ?3), ?3)
+		ORDER BY at, id`, machine, module, from.UnixMilli(), to.UnixMilli())
+	if err != nil {
+		return nil, err
+	}
+	spans := []plant.Span{{State: plant.Unknown, From: from, To: to}}
+	for _, c := range changes {
+		c.To = to
+		if last := &spans[len(spans)-1]; !c.From.After(last.From) {
+			c.From = last.From
+			spans = spans[:len(spans)-1]
+		}
+		if n := len(spans); n > 0 && spans[n-1].State == c.State {
+			spans[n-1].To = to
+			continue
+		} else if n > 0 {
+			spans[n-1].To = c.From
+		}
+		spans = append(spans, c)
+	}
+	return spans, nil
+}

@@ -1,0 +1,201 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"log/slog"
+	"sync"
+	"time"
+
+	"linewatch/internal/plant"
+)
+
+const (
+	// maxWaiting bounds memory while the disk hangs. Beyond it a report is lost.
+	maxWaiting = 8192
+	// noteDelay is how long a note waits for a commit to share. Were each note
+	// synced by itself, logging a reply would delay the machine's next message.
+	noteDelay = 50 * time.Millisecond
+	// retryDelay is how often a store in trouble tries to write again.
+	retryDelay = time.Second
+	// hangAfter is how long a commit may take before it counts as trouble.
+	hangAfter = 2 * time.Second
+)
+
+var (
+	errClosed  = errors.New("the store is closed")
+	errOverrun = errors.New("too much is waiting for the disk")
+	errHanging = errors.New("the disk does not finish writing")
+)
+
+// job is a report or a function. It may run twice, if its batch is redone.
+type job struct {
+	report plant.Report
+	run    func(*tx) error
+	done   chan error // nil for a note
+	err    error
+}
+
+// writer owns the one writing connection.
+type writer struct {
+	db      *sql.DB
+	tx      *tx
+	publish func(plant.Change)
+	log     *slog.Logger
+	wake    chan struct{}
+	alarm   *time.Timer // wakes it for notes and retries
+	stopped chan struct{}
+
+	mu      sync.Mutex
+	waiting []*job
+	closed  bool
+	failure error
+	losses  map[string]loss // by link, until a commit has recorded them
+}
+
+// loss is what a link reported while the store could not write.
+type loss struct {
+	since    time.Time
+	messages int64
+}
+
+func startWriter(dsn string, publish func(plant.Change), log *slog.Logger) (*writer, error) {
+	db, err := sql.Open("sqlite3", dsn)
+	if err != nil {
+		return nil, err
+	}
+	conn, err := db.Conn(context.Background())
+	if err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	w := &writer{
+		db: db, publish: publish, log: log,
+		wake: make(chan struct{}, 1), stopped: make(chan struct{}), losses: map[string]loss{},
+		tx: &tx{
+			conn: conn, statements: map[string]*sql.Stmt{}, machines: map[machineKey]*machineRow{},
+			changed: map[string]plant.Subject{}, counts: map[string]plant.LinkCounts{},
+		},
+	}
+	w.alarm = time.AfterFunc(time.Hour, w.signal)
+	w.alarm.Stop()
+	go w.loop()
+	return w, nil
+}
+
+// Record commits a report with all its effects. The channel gets one value:
+// nil once they are on disk.
+func (s *Store) Record(report plant.Report) <-chan error {
+	j := &job{report: report, done: make(chan error, 1)}
+	s.writer.submit(j)
+	return j.done
+}
+
+// Note stores a report with the next commit.
+func (s *Store) Note(report plant.Report) { s.writer.submit(&job{report: report}) }
+
+// write runs a function in the next batch. If ctx ends first, it may still run.
+func (s *Store) write(ctx context.Context, run func(*tx) error) error {
+	j := &job{run: run, done: make(chan error, 1)}
+	s.writer.submit(j)
+	select {
+	case err := <-j.done:
+		return err
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (w *writer) submit(j *job) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	switch {
+	case w.closed:
+		w.fail(j, errClosed)
+	case len(w.waiting) >= maxWaiting:
+		w.fail(j, errOverrun)
+	default:
+		w.waiting = append(w.waiting, j)
+		if j.done != nil {
+			w.signal()
+		} else if len(w.waiting) == 1 {
+			w.alarm.Reset(noteDelay)
+		}
+	}
+}
+
+// fail ends a job that was not stored. The caller holds mu.
+func (w *writer) fail(j *job, err error) {
+	if r := j.report; r.Direction == plant.In || len(r.Events) > 0 {
+		l, known := w.losses[r.Link]
+		if !known {
+			l.since = r.At
+		}
+		if r.Direction == plant.In {
+			l.messages++
+		}
+		w.losses[r.Link] = l
+		w.publish(plant.Change{Link: r.Link, Subjects: plant.SubjectStates | plant.SubjectTraffic})
+	}
+	if j.done != nil {
+		j.done <- err
+	}
+}
+
+func (w *writer) signal() {
+	select {
+	case w.wake <- struct{}{}:
+	default:
+	}
+}
+
+func (w *writer) loop() {
+	defer close(w.stopped)
+	for range w.wake {
+		w.mu.Lock()
+		batch, closed := w.waiting, w.closed
+		w.waiting = nil
+		w.alarm.Stop()
+		work := len(batch) > 0 || len(w.losses) > 0 || w.failure != nil
+		w.mu.Unlock()
+		if work {
+			w.commit(batch)
+		}
+		if closed {
+			return
+		}
+	}
+}
+
+func (w *writer) trouble() error {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return w.failure
+}
+
+// setTrouble tells the log and the pages when writing stops or starts to work.
+func (w *writer) setTrouble(err error) {
+	w.mu.Lock()
+	before := w.failure
+	w.failure = err
+	w.mu.Unlock()
+	switch {
+	case err != nil && before == nil:
+		w.log.Error("the store cannot write; messages are being lost", "reason", err)
+	case err == nil && before != nil:
+		w.log.Info("the store writes again")
+	default:
+		return
+	}
+	w.publish(plant.Change{Subjects: plant.SubjectStore})
+}
+
+func (w *writer) close() error {
+	w.mu.Lock()
+	w.closed = true
+	w.mu.Unlock()
+	w.signal()
+	<-w.stopped
+	w.alarm.Stop()
+	return errors.Join(w.tx.conn.Close(), w.db.Close())
+}
