@@ -1,0 +1,137 @@
+// Package command takes a command from a person to a machine: checked, stored,
+// sent at most once, and its outcome stored.
+package command
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+	"sync"
+	"time"
+
+	"linewatch/internal/floor"
+	"linewatch/internal/plant"
+	"linewatch/internal/store"
+)
+
+// MaxKey is the longest request key, in bytes.
+const MaxKey = 128
+
+// Request is a person's wish.
+type Request struct {
+	Actor   plant.Actor
+	Machine plant.MachineID
+	Command plant.Command
+	// Key tells a repeated request from a new one. Of an actor's requests with
+	// the same key only the first is sent. It may be empty.
+	Key string
+}
+
+// Desk is safe for concurrent use.
+type Desk struct {
+	floor *floor.Floor
+	store *store.Store
+	log   *slog.Logger
+
+	mu      sync.RWMutex // held for reading while a request is taken
+	closed  bool
+	sending sync.WaitGroup
+}
+
+// NewDesk returns a desk that sends over the floor's links.
+func NewDesk(f *floor.Floor, s *store.Store, log *slog.Logger) *Desk {
+	return &Desk{floor: f, store: s, log: log}
+}
+
+// Check returns the machine if the request may be sent to it. Otherwise the
+// error is plant.ErrForbidden or a plant.Invalid.
+func (d *Desk) Check(ctx context.Context, r Request) (plant.Machine, error) {
+	kind := r.Command.Kind()
+	if err := r.Actor.Needs(kind.Role()); err != nil {
+		return plant.Machine{}, err
+	}
+	machine, err := d.floor.Machine(ctx, r.Machine)
+	switch {
+	case errors.Is(err, plant.ErrNotFound):
+		return machine, plant.Refuse("machine", "no machine %.80q has reported", r.Machine)
+	case err != nil:
+		return machine, err
+	case !slices.Contains(d.floor.Abilities(r.Machine).Commands, kind):
+		return machine, plant.Refuse("kind", "%s takes no %s", machine.Name, kind)
+	case len(r.Key) > MaxKey:
+		return machine, plant.Refuse("key", "is longer than %d bytes", MaxKey)
+	}
+	if err := r.Command.Check(); err != nil {
+		return machine, err
+	}
+	return machine, d.floor.Runner(machine.Link).Driver.Check(machine, r.Command)
+}
+
+// Submit stores a command and starts sending it. It returns the record as it is then.
+func (d *Desk) Submit(ctx context.Context, r Request) (plant.CommandRecord, error) {
+	machine, err := d.Check(ctx, r)
+	if err != nil {
+		return plant.CommandRecord{}, err
+	}
+	args, err := json.Marshal(r.Command)
+	if err != nil {
+		return plant.CommandRecord{}, err
+	}
+	record := plant.CommandRecord{
+		Machine: machine.ID, MachineName: machine.Name, Kind: r.Command.Kind(), Args: string(args), Effect: r.Command.Effect(),
+		User: r.Actor.Name, CreatedAt: time.Now().UTC(), Outcome: plant.Outcome{Status: plant.Pending},
+	}
+	d.mu.RLock()
+	defer d.mu.RUnlock()
+	if d.closed {
+		return record, errors.New("the server is shutting down")
+	}
+	var fresh bool
+	if record.ID, fresh, err = d.store.AddCommand(record, r.Key); err != nil {
+		return record, fmt.Errorf("the command was not sent, because it could not be stored: %w", err)
+	}
+	if !fresh {
+		return d.repeated(ctx, record)
+	}
+	d.log.Info("command", "id", record.ID, "user", record.User, "machine", record.Machine, "kind", record.Kind)
+	// The request may end before the machine answers; the link's own end ends the wait.
+	ctx = context.WithoutCancel(ctx)
+	d.sending.Go(func() { d.send(ctx, plant.Order{ID: record.ID, Machine: machine, Command: r.Command}) })
+	return record, nil
+}
+
+func (d *Desk) repeated(ctx context.Context, again plant.CommandRecord) (plant.CommandRecord, error) {
+	first, err := d.store.Command(ctx, again.ID)
+	if err == nil && (first.Machine != again.Machine || first.Kind != again.Kind || first.Args != again.Args) {
+		return again, plant.Refuse("key", "was already used for a different command")
+	}
+	return first, err
+}
+
+func (d *Desk) send(ctx context.Context, order plant.Order) {
+	outcome := d.floor.Runner(order.Machine.Link).Send(ctx, order)
+	for err := d.store.FinishCommand(ctx, order, outcome); err != nil; err = d.store.FinishCommand(ctx, order, outcome) {
+		d.log.Error("a command's outcome is not stored", "id", order.ID, "status", outcome.Status, "reason", err)
+		if d.isClosed() {
+			return
+		}
+		time.Sleep(time.Second)
+	}
+}
+
+func (d *Desk) isClosed() bool {
+	d.mu.RLock()
+	defer d.mu.RUnlock()
+	return d.closed
+}
+
+// Close refuses new requests and waits for the outcomes of the others. Stop the links first.
+func (d *Desk) Close() {
+	d.mu.Lock()
+	d.closed = true
+	d.mu.Unlock()
+	d.sending.Wait()
+}

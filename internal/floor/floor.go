@@ -1,0 +1,126 @@
+// Package floor is the plant as it is now: what the store holds, joined with
+// the configured layout and the health of the links. Pages and API read here.
+package floor
+
+import (
+	"context"
+	"slices"
+
+	"linewatch/internal/link"
+	"linewatch/internal/plant"
+	"linewatch/internal/store"
+)
+
+// Floor is safe for concurrent use.
+type Floor struct {
+	Layout  plant.Layout
+	store   *store.Store
+	runners []*link.Runner
+}
+
+// New returns the floor that these links report on.
+func New(layout plant.Layout, s *store.Store, runners []*link.Runner) *Floor {
+	return &Floor{Layout: layout, store: s, runners: runners}
+}
+
+// Runner returns a configured link, or nil.
+func (f *Floor) Runner(id string) *link.Runner {
+	if i := slices.IndexFunc(f.runners, func(r *link.Runner) bool { return r.ID == id }); i >= 0 {
+		return f.runners[i]
+	}
+	return nil
+}
+
+// Abilities returns what a machine can do.
+func (f *Floor) Abilities(machine plant.MachineID) plant.Abilities {
+	if r := f.Runner(machine.Link()); r != nil {
+		return r.Driver.Abilities()
+	}
+	return plant.Abilities{}
+}
+
+// Health returns the configured links without their counts. With IDs, it returns only those.
+func (f *Floor) Health(ids ...string) []plant.Link {
+	var links []plant.Link
+	for _, r := range f.runners {
+		if len(ids) == 0 || slices.Contains(ids, r.ID) {
+			links = append(links, plant.Link{ID: r.ID, Line: r.Line, Protocol: r.Protocol, Endpoint: r.Driver.Endpoint(), LinkHealth: r.Health()})
+		}
+	}
+	return links
+}
+
+// Links is Health with the counts.
+func (f *Floor) Links(ctx context.Context, ids ...string) (links []plant.Link, err error) {
+	links = f.Health(ids...)
+	for i := range links {
+		if links[i].LinkCounts, err = f.store.LinkCounts(ctx, links[i].ID); err != nil {
+			return nil, err
+		}
+	}
+	return links, nil
+}
+
+func (f *Floor) machinesOn(ctx context.Context, links ...string) ([]plant.Machine, error) {
+	machines, err := f.store.Machines(ctx, links)
+	for i := range machines {
+		m := &machines[i]
+		m.Line = f.Layout.LineOf(m.ID)
+		m.Connected = f.Runner(m.Link).Health().Connected
+	}
+	return machines, err
+}
+
+// Line returns a line with its machines.
+func (f *Floor) Line(ctx context.Context, plan plant.LinePlan) (plant.Line, error) {
+	machines, err := f.machinesOn(ctx, plan.Sources()...)
+	return plan.Arrange(machines), err
+}
+
+// Machines returns every machine, line by line.
+func (f *Floor) Machines(ctx context.Context) ([]plant.Machine, error) {
+	var links []string
+	for _, r := range f.runners {
+		links = append(links, r.ID)
+	}
+	unordered, err := f.machinesOn(ctx, links...)
+	var machines []plant.Machine
+	for _, plan := range f.Layout {
+		machines = append(machines, plan.Arrange(unordered).Machines...)
+	}
+	return machines, err
+}
+
+// Machine returns one machine, or plant.ErrNotFound.
+func (f *Floor) Machine(ctx context.Context, id plant.MachineID) (plant.Machine, error) {
+	if f.Runner(id.Link()) == nil {
+		return plant.Machine{}, plant.ErrNotFound
+	}
+	machines, err := f.machinesOn(ctx, id.Link())
+	if err != nil {
+		return plant.Machine{}, err
+	}
+	if i := slices.IndexFunc(machines, func(m plant.Machine) bool { return m.ID == id }); i >= 0 {
+		return machines[i], nil
+	}
+	return plant.Machine{}, plant.ErrNotFound
+}
+
+// Slots returns a machine's slots, each with its place on the map.
+func (f *Floor) Slots(ctx context.Context, id plant.MachineID) ([]plant.Slot, error) {
+	return f.banked(f.store.Slots(ctx, id))
+}
+
+func (f *Floor) banked(slots []plant.Slot, err error) ([]plant.Slot, error) {
+	var machine plant.MachineID
+	var bank func(plant.Position) plant.Bank
+	for i, s := range slots {
+		if s.Machine != machine {
+			machine, bank = s.Machine, f.Abilities(s.Machine).Bank
+		}
+		if bank != nil {
+			slots[i].Bank = bank(s.Position)
+		}
+	}
+	return slots, err
+}

@@ -1,0 +1,95 @@
+package floor
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"linewatch/internal/plant"
+)
+
+// OutputPeriod is how far back the output of a summary is counted.
+const OutputPeriod = time.Hour
+
+// maxAlarms is more active alarms than a line page can usefully list.
+const maxAlarms = 50
+
+// Summary is what a supervisor wants to know about a line at a glance.
+type Summary struct {
+	plant.Line
+	Links     []plant.Link
+	Alarms    []plant.Alarm // active, newest first
+	Slots     []plant.Slot  // those with a fault or warning
+	Output    plant.Output  // in the last OutputPeriod
+	CountedAt string        // the machine that Output is from; "" if none has reported a panel
+}
+
+// Stop is a module that is down.
+type Stop struct {
+	Machine plant.Machine
+	Module  plant.Module
+}
+
+// Summarize reads the summary of one line.
+func (f *Floor) Summarize(ctx context.Context, plan plant.LinePlan) (s Summary, err error) {
+	if s.Line, err = f.Line(ctx, plan); err != nil {
+		return s, err
+	}
+	if sources := plan.Sources(); len(sources) > 0 {
+		s.Links = f.Health(sources...)
+	}
+	ids := s.MachineIDs()
+	if s.Alarms, _, err = f.store.Alarms(ctx, plant.AlarmFilter{Active: new(true), Machines: ids, Page: plant.Page{Limit: maxAlarms}}); err != nil {
+		return s, err
+	}
+	if s.Slots, err = f.banked(f.store.TroubledSlots(ctx, ids...)); err != nil {
+		return s, err
+	}
+	// A panel is output when it is through the last machine that counts panels.
+	for _, m := range slices.Backward(s.Machines) {
+		output, counts, err := f.store.Output(ctx, m.ID, time.Now().Add(-OutputPeriod))
+		if err != nil || counts {
+			s.Output, s.CountedAt = output, m.Name
+			return s, err
+		}
+	}
+	return s, nil
+}
+
+// Stops returns the modules that are down, the longest first.
+func (s Summary) Stops() []Stop {
+	var stops []Stop
+	for _, m := range s.Machines {
+		for _, module := range m.Modules {
+			if module.State.Down() {
+				stops = append(stops, Stop{m, module})
+			}
+		}
+	}
+	slices.SortStableFunc(stops, func(a, b Stop) int { return a.Module.Since.Compare(b.Module.Since) })
+	return stops
+}
+
+// LinksDown returns the line's links that do not work.
+func (s Summary) LinksDown() []plant.Link {
+	return slices.DeleteFunc(slices.Clone(s.Links), func(l plant.Link) bool { return l.Connected })
+}
+
+// State is the line as a whole. Modules wait for each other all the time, so a
+// line in which one is running and none is worse than idle is running.
+func (s Summary) State() plant.State {
+	worst, running := plant.Running, false
+	if len(s.Machines) == 0 || len(s.LinksDown()) > 0 {
+		worst = plant.Unknown
+	}
+	for _, m := range s.Machines {
+		if state := m.Worst().State; state.WorseThan(worst) {
+			worst = state
+		}
+		running = running || slices.ContainsFunc(m.Modules, func(o plant.Module) bool { return o.State == plant.Running })
+	}
+	if running && !worst.WorseThan(plant.Idle) {
+		return plant.Running
+	}
+	return worst
+}
