@@ -1,0 +1,70 @@
+package templates
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"linewatch/internal/floor"
+	"linewatch/internal/plant"
+)
+
+// concern is one thing on a line that needs a person.
+type concern struct {
+	key, tone   string
+	where, what string
+	href        string
+	since, due  time.Time
+	alarm       *plant.Alarm
+}
+
+// flowing reports whether a state is part of every panel's normal passage.
+func flowing(s plant.State) bool {
+	return s == plant.Running || s == plant.Starved || s == plant.Blocked
+}
+
+// concerns lists what needs a person, the most pressing first. A stop that an
+// alarm or a slot explains is not listed again.
+func concerns(s floor.Summary) []concern {
+	var all []concern
+	for _, l := range s.LinksDown() {
+		all = append(all, concern{key: "link-" + l.ID, tone: "soon", where: "Link " + l.ID, what: sentence(l.Reason), href: "/links/" + l.ID, since: l.Since})
+	}
+	for _, a := range slices.Backward(s.Alarms) {
+		c := concern{key: fmt.Sprint("alarm-", a.ID), tone: alarmTone(a), where: place(a.MachineName, a.Module),
+			what: alarmTitle(a), href: MachineURL(a.Machine), since: a.RaisedAt, alarm: &a}
+		if a.Unconfirmed {
+			c.what += " (unconfirmed: the link dropped while it was active)"
+		}
+		all = append(all, c)
+	}
+	for _, slot := range s.Slots {
+		machine := s.Machines[slices.Index(s.MachineIDs(), slot.Machine)]
+		c := concern{key: string(slot.Machine) + "-" + SlotKey(slot), tone: slotTone(slot.Status), where: place(machine.Name, slot.Module),
+			what: fmt.Sprintf("Slot %s %s: %s", slot.Number(), slot.Part, slotWords[slot.Status]),
+			href: MachineURL(slot.Machine) + "?slot=" + SlotKey(slot), since: slot.Since}
+		if slot.Status == plant.SlotWarning {
+			c.what, c.due = fmt.Sprintf("Slot %s %s: warned of parts out", slot.Number(), slot.Part), slot.Due
+		}
+		all = append(all, c)
+	}
+	for _, stop := range s.Stops() {
+		where := place(stop.Machine.Name, stop.Module.ID)
+		if !slices.ContainsFunc(all, func(c concern) bool { return c.where == where && c.tone == "now" }) {
+			all = append(all, concern{key: string(stop.Machine.ID) + "-" + stop.Module.ID, tone: "now", where: where,
+				what: stateWords[stop.Module.State], href: MachineURL(stop.Machine.ID), since: stop.Module.Since})
+		}
+	}
+	slices.SortStableFunc(all, func(a, b concern) int { return compareTones(a.tone, b.tone) })
+	return all
+}
+
+// cause returns the first explanation of a stop, or "".
+func cause(s floor.Summary, stop floor.Stop) string {
+	for _, c := range concerns(s) {
+		if c.where == place(stop.Machine.Name, stop.Module.ID) && c.tone == "now" && c.what != stateWords[stop.Module.State] {
+			return c.what
+		}
+	}
+	return ""
+}

@@ -1,0 +1,132 @@
+package api
+
+import (
+	"cmp"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/go-chi/chi/v5"
+
+	"linewatch/internal/plant"
+)
+
+type machineJSON struct {
+	ID         plant.MachineID     `json:"id"`
+	Line       string              `json:"line"`
+	Link       string              `json:"link"`
+	Name       string              `json:"name"`
+	Connected  bool                `json:"connected"`
+	State      plant.State         `json:"state"`
+	ClockDrift float64             `json:"clock_drift_seconds"`
+	Commands   []plant.CommandKind `json:"commands"`
+	Modules    []moduleJSON        `json:"modules"`
+}
+
+type moduleJSON struct {
+	ID          string      `json:"id"`
+	State       plant.State `json:"state"`
+	NativeState string      `json:"native_state"`
+	Since       *time.Time  `json:"since"`
+	Program     string      `json:"program"`
+	Lanes       []laneJSON  `json:"lanes"`
+	Cycle       *float64    `json:"cycle_seconds"`
+}
+
+type laneJSON struct {
+	Lane    int    `json:"lane"`
+	Program string `json:"program"`
+}
+
+func (s *server) machineJSON(m plant.Machine) machineJSON {
+	return machineJSON{
+		ID: m.ID, Line: m.Line, Link: m.Link, Name: m.Name, Connected: m.Connected, State: m.Worst().State,
+		ClockDrift: m.Drift.Seconds(), Commands: append([]plant.CommandKind{}, s.Floor.Abilities(m.ID).Commands...),
+		Modules: each(m.Modules, func(o plant.Module) moduleJSON {
+			return moduleJSON{
+				ID: o.ID, State: o.State, NativeState: o.Native, Since: instant(o.Since), Program: cmp.Or(o.Programs()...),
+				Lanes: each(o.Lanes, func(l plant.Lane) laneJSON { return laneJSON{l.Number, l.Program} }), Cycle: orNull(o.Cycle.Seconds()),
+			}
+		}),
+	}
+}
+
+func (s *server) machines(c call) error {
+	machines, err := s.Floor.Machines(c.Context())
+	if err != nil {
+		return err
+	}
+	return present(c, machines, s.machineJSON)
+}
+
+func (s *server) machineOf(c call) (plant.Machine, error) {
+	return s.Floor.Machine(c.Context(), plant.MachineID(chi.URLParam(c.Request, "id")))
+}
+
+func (s *server) machine(c call) error {
+	m, err := s.machineOf(c)
+	if err != nil {
+		return err
+	}
+	return respond(c, http.StatusOK, s.machineJSON(m))
+}
+
+// ofMachine answers with a list that belongs to the machine in the address.
+func ofMachine[T, J any](s *server, c call, read func(plant.MachineID) ([]T, error), convert func(T) J) error {
+	m, err := s.machineOf(c)
+	if err != nil {
+		return err
+	}
+	rows, err := read(m.ID)
+	if err != nil {
+		return err
+	}
+	return present(c, rows, convert)
+}
+
+type slotJSON struct {
+	Module   string           `json:"module"`
+	Stage    int              `json:"stage"`
+	Slot     int              `json:"slot"`
+	Part     string           `json:"part"`
+	JobParts []string         `json:"job_parts"`
+	Feeder   string           `json:"feeder"`
+	Reel     string           `json:"reel"`
+	Lot      string           `json:"lot"`
+	Quantity *int             `json:"quantity"`
+	Status   plant.SlotStatus `json:"status"`
+	Due      *time.Time       `json:"parts_out_at"`
+	Picks    int              `json:"picks"`
+	Misses   int              `json:"misses"`
+}
+
+func (s *server) slots(c call) error {
+	return ofMachine(s, c, func(id plant.MachineID) ([]plant.Slot, error) { return s.Floor.Slots(c.Context(), id) },
+		func(s plant.Slot) slotJSON {
+			return slotJSON{
+				Module: s.Module, Stage: s.Stage, Slot: s.Slot, Part: s.Part, JobParts: s.JobParts, Feeder: s.Feeder, Reel: s.Reel,
+				Lot: s.Lot, Quantity: s.Quantity, Status: s.Status, Due: instant(s.Due), Picks: s.Picks, Misses: s.Misses,
+			}
+		})
+}
+
+type pickerJSON struct {
+	Module string `json:"module"`
+	Place  string `json:"place"`
+	ID     string `json:"id"`
+	Model  string `json:"model"`
+	Picks  int    `json:"picks"`
+	Misses int    `json:"misses"`
+}
+
+func (s *server) picks(c call) error {
+	kind := plant.PickerKind(c.URL.Query().Get("by"))
+	if !slices.Contains([]plant.PickerKind{plant.ByHead, plant.ByNozzle, plant.ByFeeder, plant.ByPart}, kind) {
+		return plant.Refuse("by", "must be head, nozzle, feeder or part")
+	}
+	return ofMachine(s, c, func(id plant.MachineID) ([]plant.Picker, error) {
+		return s.Store.Pickers(c.Context(), id, kind, time.Now().Add(-24*time.Hour))
+	}, func(p plant.Picker) pickerJSON {
+		return pickerJSON{Module: p.Module, Place: p.Place, ID: p.Serial, Model: p.Model, Picks: p.Picks, Misses: p.Misses}
+	})
+}

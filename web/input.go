@@ -1,0 +1,41 @@
+package web
+
+import (
+	"math"
+	"net/url"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"linewatch/internal/plant"
+)
+
+// input reads a posted form, and collects what cannot be read.
+type input struct {
+	url.Values
+	bad plant.Invalid
+}
+
+func (in *input) text(field string) string { return strings.TrimSpace(in.Get(field)) }
+
+func (in *input) whole(field string) int {
+	n, err := strconv.ParseInt(in.text(field), 10, 32)
+	if err != nil {
+		in.bad.Add(field, "must be a whole number, in digits only")
+	}
+	return int(n)
+}
+
+// Three digits behind a mark could be thousands or a fraction, so they are refused.
+var decimal = regexp.MustCompile(`^\d{1,7}([.,]\d{1,2})?$`)
+
+// minutes reads a length of time with a decimal point or comma, and returns it in seconds.
+func (in *input) minutes(field string) int {
+	text := in.text(field)
+	if !decimal.MatchString(text) {
+		in.bad.Add(field, "must be a number, such as 5 or 2.5")
+		return 0
+	}
+	minutes, _ := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
+	return int(math.Round(minutes * 60))
+}

@@ -1,0 +1,148 @@
+package web
+
+import (
+	"context"
+	"io"
+	"net/http"
+	"strconv"
+	"strings"
+
+	"github.com/a-h/templ"
+
+	"linewatch/internal/live"
+	"linewatch/internal/plant"
+	"linewatch/templates"
+)
+
+// socketPrefix before a page's address gives its socket's.
+const socketPrefix = "/live"
+
+// pageLength is how many rows a list shows at a time.
+const pageLength = 50
+
+// builder describes a page. It runs for the page and again for its socket, so
+// the two cannot disagree on what is live.
+type builder func(*view) error
+
+// view is a page being built.
+type view struct {
+	request *http.Request
+	site    templates.Site
+	actor   plant.Actor
+	query   templates.Query
+
+	title     string
+	section   string
+	content   templ.Component
+	frame     func(templates.Frame, templ.Component) templ.Component // nil for the usual one
+	fragments []live.Fragment
+}
+
+// loader reads what a fragment shows. It outlives the request and serves other
+// viewers too, so it must use only its own context.
+type loader func(context.Context) (templ.Component, error)
+
+func (s *server) newView(r *http.Request) *view {
+	query := templates.Query{Path: strings.TrimPrefix(r.URL.Path, socketPrefix), Values: r.URL.Query()}
+	query.Del("token")
+	return &view{request: r, site: s.Site, actor: actorOf(r), query: query}
+}
+
+// region returns a part of the page that is kept live. Unless f has a Key, it
+// is shared by all who have the same address open.
+func (v *view) region(id string, f live.Fragment, load loader) templ.Component {
+	if f.Key == "" {
+		f.Key = v.query.Path + "?" + v.query.Encode()
+	}
+	f.Key += "#" + id
+	site := v.site
+	content := templ.ComponentFunc(func(ctx context.Context, w io.Writer) error {
+		component, err := load(ctx)
+		if err != nil {
+			return err
+		}
+		return component.Render(ctx, w)
+	})
+	f.Render = func(ctx context.Context, w io.Writer) error {
+		return templates.Push(id, content).Render(templates.WithSite(ctx, site), w)
+	}
+	v.fragments = append(v.fragments, f)
+	return templates.Region(id, content)
+}
+
+// regionFor is region for content that depends on whether the viewer has a role.
+func (v *view) regionFor(role plant.Role, id string, f live.Fragment, load func(context.Context, bool) (templ.Component, error)) templ.Component {
+	allowed := v.actor.Role.Includes(role)
+	f.Key = v.query.Path + "?" + v.query.Encode() + "|" + strconv.FormatBool(allowed)
+	return v.region(id, f, func(ctx context.Context) (templ.Component, error) { return load(ctx, allowed) })
+}
+
+// paging is the page of a list that the address asks for.
+func (v *view) paging() plant.Page {
+	before, _ := strconv.ParseInt(v.query.Get("before"), 10, 64)
+	return plant.Page{Before: before, Limit: pageLength}
+}
+
+// compose builds a page and its frame.
+func (s *server) compose(r *http.Request, build builder) (*view, templ.Component, error) {
+	v := s.newView(r)
+	if err := build(v); err != nil {
+		return nil, nil, err
+	}
+	frame := templates.Frame{
+		Title: v.title, Section: v.section, Actor: v.actor, Build: s.build, Demo: s.Demo,
+		Socket: socketPrefix + r.URL.RequestURI(),
+	}
+	if r.Method == http.MethodPost { // a refused form, shown on the page that it came from
+		frame.Socket = socketPrefix + v.section
+	}
+	if v.frame != nil {
+		return v, v.frame(frame, v.content), nil
+	}
+	frame.Status = s.status(v)
+	return v, templates.Page(frame, v.content), nil
+}
+
+func (s *server) page(build builder) handler {
+	return func(w http.ResponseWriter, r *http.Request) error { return s.show(w, r, http.StatusOK, build) }
+}
+
+func (s *server) show(w http.ResponseWriter, r *http.Request, status int, build builder) error {
+	_, page, err := s.compose(r, build)
+	if err != nil {
+		return err
+	}
+	return render(w, r, status, page)
+}
+
+func (s *server) status(v *view) templ.Component {
+	f := live.Fragment{Key: "frame", Subjects: plant.SubjectAlarms | plant.SubjectLinks | plant.SubjectStore}
+	return v.region("status", f, func(ctx context.Context) (_ templ.Component, err error) {
+		status := templates.Status{StoreTrouble: s.storeTrouble()}
+		for _, l := range s.Floor.Health() {
+			if !l.Connected {
+				status.LinksDown++
+			}
+		}
+		status.Alarms, err = s.Store.CountActiveAlarms(ctx)
+		return templates.StatusBar(status), err
+	})
+}
+
+func (s *server) storeTrouble() string {
+	if err := s.Store.Trouble(); err != nil {
+		return err.Error()
+	}
+	return ""
+}
+
+// machineOptions is the choice of machine in a filter.
+func (s *server) machineOptions(ctx context.Context) ([]templates.Option, error) {
+	machines, err := s.Floor.Machines(ctx)
+	options := []templates.Option{{Label: "All machines"}}
+	for _, m := range machines {
+		plan, _ := s.Floor.Layout.Plan(m.Line)
+		options = append(options, templates.Option{Value: string(m.ID), Label: plan.Name + " · " + m.Name})
+	}
+	return options, err
+}
