@@ -1,0 +1,24 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+)
+
+func simulateCommand() *cobra.Command {
+	return group("simulate PROTOCOL", "Run one simulated machine, for commissioning and tests", simulateNexim())
+}
+
+// simulation is the flags that every simulator takes.
+type simulation struct {
+	listen string
+	seed   uint64
+	speed  float64
+}
+
+func simulationFlags(cmd *cobra.Command, listen string) *simulation {
+	s := new(simulation)
+	cmd.Flags().StringVar(&s.listen, "listen", listen, "the `ADDR` that the host dials")
+	cmd.Flags().Uint64Var(&s.seed, "seed", 1, "the same seed gives the same run")
+	cmd.Flags().Float64Var(&s.speed, "speed", 1, "simulated seconds per second")
+	return s
+}

@@ -1,0 +1,114 @@
+// Package app puts the parts of a server together, and starts and stops them in order.
+package app
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"sync"
+	"time"
+
+	"linewatch/internal/auth"
+	"linewatch/internal/command"
+	"linewatch/internal/config"
+	"linewatch/internal/floor"
+	"linewatch/internal/link"
+	"linewatch/internal/live"
+	"linewatch/internal/store"
+	"linewatch/templates"
+	"linewatch/web"
+)
+
+// requestGrace is how long a shutdown waits for requests that are under way.
+const requestGrace = 3 * time.Second
+
+// Options is what a server needs besides its configuration.
+type Options struct {
+	Version string
+	Demo    bool
+	Log     *slog.Logger
+}
+
+// App is a server that has its port and its database, and is ready to run.
+type App struct {
+	Store    *store.Store
+	Accounts *auth.Accounts
+
+	listener net.Listener
+	server   *http.Server
+	hub      *live.Hub
+	desk     *command.Desk
+	runners  []*link.Runner
+}
+
+// Open takes the port first: a second server with the same configuration
+// fails there, before it has touched the database. Call Close afterwards.
+func Open(ctx context.Context, c config.Config, o Options) (*App, error) {
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", c.Listen)
+	if err != nil {
+		return nil, fmt.Errorf("cannot serve pages at %s: %w", c.Listen, err)
+	}
+	a := &App{listener: listener, hub: live.NewHub(o.Log)}
+	if a.Store, err = store.Open(c.Data, a.hub.Publish, o.Log); err != nil {
+		return nil, errors.Join(err, listener.Close())
+	}
+	for _, l := range c.Links {
+		a.runners = append(a.runners, link.NewRunner(l, a.Store, c.StoreTimeout, a.hub.Publish, o.Log))
+	}
+	f := floor.New(c.Layout, a.Store, a.runners)
+	a.Accounts, a.desk = auth.NewAccounts(a.Store), command.NewDesk(f, a.Store, o.Log)
+	a.server = &http.Server{
+		Handler: web.NewHandler(web.Options{
+			Floor: f, Store: a.Store, Hub: a.hub, Desk: a.desk, Accounts: a.Accounts,
+			Site: templates.Site{Zone: c.Zone, MissLimit: c.MissLimit}, Version: o.Version, Demo: o.Demo, Log: o.Log,
+		}),
+		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: time.Minute, WriteTimeout: time.Minute, IdleTimeout: 2 * time.Minute,
+		ErrorLog: slog.NewLogLogger(o.Log.Handler(), slog.LevelWarn),
+	}
+	return a, nil
+}
+
+// URL is the address of the pages.
+func (a *App) URL() string { return "http://" + a.listener.Addr().String() }
+
+// Run serves until ctx ends. Then it takes no more requests, answers what the
+// machines have sent, and stores the outcomes of open commands.
+func (a *App) Run(ctx context.Context) error {
+	if err := a.Store.Recover(context.WithoutCancel(ctx)); err != nil {
+		return fmt.Errorf("cannot write to the database: %w", err)
+	}
+	// Links and sockets outlive ctx, until the last request is done.
+	running, stop := context.WithCancel(context.WithoutCancel(ctx))
+	var parts sync.WaitGroup
+	parts.Go(func() { a.hub.Run(running) })
+	for _, r := range a.runners {
+		parts.Go(func() { r.Run(running) })
+	}
+	a.server.BaseContext = func(net.Listener) context.Context { return running }
+	failed := make(chan error, 1)
+	go func() { failed <- a.server.Serve(a.listener) }()
+
+	var err error
+	select {
+	case <-ctx.Done():
+	case err = <-failed:
+	}
+	grace, cancel := context.WithTimeout(running, requestGrace)
+	defer cancel()
+	if a.server.Shutdown(grace) != nil {
+		_ = a.server.Close()
+	}
+	stop()
+	parts.Wait()
+	a.desk.Close()
+	return err
+}
+
+// Close frees the port and the database.
+func (a *App) Close() error {
+	_ = a.listener.Close() // Run has closed it already, if it ran
+	return a.Store.Close()
+}

@@ -1,0 +1,11 @@
+package app
+
+import (
+	"linewatch/internal/link"
+	"linewatch/internal/protocol/nexim"
+)
+
+// Protocols are the machine interfaces that a configuration may name.
+var Protocols = []link.Protocol{
+	nexim.Protocol,
+}
