@@ -1,0 +1,175 @@
+// Package apptest runs a whole server for a test: real SQLite, real sockets,
+// and a real browser where the test asks for one.
+package apptest
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"linewatch/internal/app"
+	"linewatch/internal/config"
+	"linewatch/internal/link/linktest"
+	"linewatch/internal/plant"
+)
+
+// Password is the password of every test user.
+const Password = "correct horse"
+
+// Server is a running Linewatch with a token for each role, called like "viewer-token".
+type Server struct {
+	*app.App
+	Dir    string
+	Tokens map[plant.Role]string
+	Stop   func()
+
+	t     *testing.T
+	lines string
+}
+
+// Start runs a server until the test ends. lines is the configuration below the listen key.
+func Start(t *testing.T, lines string) *Server {
+	t.Helper()
+	s := &Server{t: t, Dir: t.TempDir(), lines: lines, Tokens: map[plant.Role]string{}}
+	s.run("127.0.0.1:0", "test")
+	for _, role := range plant.Roles {
+		token, err := s.Accounts.AddToken(t.Context(), plant.Actor{Name: string(role) + "-token", Role: role})
+		if err != nil {
+			t.Fatal(err)
+		}
+		s.Tokens[role] = token
+	}
+	return s
+}
+
+// Restart stops the server if it runs, and starts a version of it on the same port and data.
+func (s *Server) Restart(version string) {
+	s.t.Helper()
+	s.Stop()
+	s.run(strings.TrimPrefix(s.URL(), "http://"), version)
+}
+
+func (s *Server) run(listen, version string) {
+	s.t.Helper()
+	text := fmt.Appendf(nil, "listen = %q\ndata = '.'\ntimezone = 'UTC'\n%s", listen, s.lines)
+	c, err := config.Parse(filepath.Join(s.Dir, "linewatch.toml"), text, app.Protocols)
+	if err != nil {
+		s.t.Fatal(err)
+	}
+	a, err := app.Open(s.t.Context(), c, app.Options{Version: version, Log: linktest.Logger(s.t)})
+	if err != nil {
+		s.t.Fatal(err)
+	}
+	ctx, cancel := context.WithCancel(context.Background())
+	ended := make(chan error)
+	go func() { ended <- a.Run(ctx) }()
+	s.App, s.Stop = a, sync.OnceFunc(func() {
+		cancel()
+		for _, err := range []error{<-ended, a.Close()} {
+			if err != nil {
+				s.t.Error(err)
+			}
+		}
+	})
+	s.t.Cleanup(s.Stop)
+}
+
+// AddUser adds a user who has the role's name and Password.
+func (s *Server) AddUser(role plant.Role) {
+	s.t.Helper()
+	if err := s.Accounts.AddUser(s.t.Context(), plant.Actor{Name: string(role), Role: role}, Password); err != nil {
+		s.t.Fatal(err)
+	}
+}
+
+// Response is an answer, read whole.
+type Response struct {
+	Status int
+	Header http.Header
+	Body   string
+}
+
+// Do sends a request with a role's token, or with none for "", and follows no
+// redirect. A body that is not JSON goes as a form. headers are pairs of name and value.
+func (s *Server) Do(role plant.Role, method, path, body string, headers ...string) Response {
+	s.t.Helper()
+	request, err := http.NewRequestWithContext(s.t.Context(), method, s.URL()+path, strings.NewReader(body))
+	if err != nil {
+		s.t.Fatal(err)
+	}
+	request.Close = true // no connection outlives a restart
+	if role != "" {
+		request.Header.Set("Authorization", "Bearer "+s.Tokens[role])
+	}
+	if !strings.HasPrefix(path, "/api/") {
+		request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
+	}
+	for i := 0; i < len(headers); i += 2 {
+		request.Header.Set(headers[i], headers[i+1])
+	}
+	response, err := http.DefaultTransport.RoundTrip(request)
+	if err != nil {
+		s.t.Fatal(err)
+	}
+	defer response.Body.Close()
+	text, err := io.ReadAll(response.Body)
+	if err != nil {
+		s.t.Fatal(err)
+	}
+	return Response{response.StatusCode, response.Header, string(text)}
+}
+
+// Get reads a route below /api/v1 as a viewer.
+func Get[T any](s *Server, path string) T {
+	s.t.Helper()
+	return decode[T](s, s.Do(plant.Viewer, http.MethodGet, "/api/v1"+path, ""), http.StatusOK)
+}
+
+func decode[T any](s *Server, r Response, status int) (value T) {
+	s.t.Helper()
+	if err := json.Unmarshal([]byte(r.Body), &value); err != nil || r.Status != status {
+		s.t.Fatalf("status %d, body %s: %v", r.Status, r.Body, err)
+	}
+	return value
+}
+
+// Command is a command as the API shows it.
+type Command struct {
+	ID           int64
+	Status       plant.CommandStatus
+	Detail, User string
+}
+
+// Command posts a command and waits for its outcome.
+func (s *Server) Command(role plant.Role, machine, kind, args string, headers ...string) Command {
+	s.t.Helper()
+	body := fmt.Sprintf(`{"machine":%q,"kind":%q,"args":%s}`, machine, kind, args)
+	c := decode[Command](s, s.Do(role, http.MethodPost, "/api/v1/commands", body, headers...), http.StatusAccepted)
+	linktest.Eventually(s.t, "the outcome of "+kind, func() bool {
+		c = Get[Command](s, fmt.Sprint("/commands/", c.ID))
+		return c.Status != plant.Pending
+	})
+	return c
+}
+
+// Link is a link as the API shows it.
+type Link struct {
+	ID                         string
+	Connected                  bool
+	Received, Unreadable, Lost int
+}
+
+// WaitLinks waits until every link is up, or until every link is down.
+func (s *Server) WaitLinks(connected bool) {
+	s.t.Helper()
+	linktest.Eventually(s.t, fmt.Sprint("links to have connected = ", connected), func() bool {
+		return !slices.ContainsFunc(Get[[]Link](s, "/links"), func(l Link) bool { return l.Connected != connected })
+	})
+}
