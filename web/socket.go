@@ -41,7 +41,7 @@ func (s *server) socket(build builder) handler {
 		}
 		conn, err := websocket.Accept(w, r, nil) // refuses, and answers, a page of another origin
 		if err != nil {
-			return nil //nolint:nilerr // the refusal has been sent
+			return nil // the refusal has been sent
 		}
 		defer func() { _ = conn.CloseNow() }()
 		ctx := conn.CloseRead(r.Context())
@@ -54,7 +54,7 @@ func (s *server) socket(build builder) handler {
 				return nil
 			}
 			if err != nil || s.push(ctx, conn, update) != nil {
-				return nil //nolint:nilerr // a viewer that leaves is no fault
+				return nil // a viewer that leaves is no fault
 			}
 		}
 	}

@@ -60,7 +60,7 @@ func (c SetSlotStatus) Check() error {
 func (c SetSlotStatus) Effect() string {
 	var sentences, slots []string
 	for i, s := range c.Slots {
-		slots = append(slots, s.Position.String())
+		slots = append(slots, s.String())
 		if i+1 < len(c.Slots) && c.Slots[i+1].sentence("") == s.sentence("") {
 			continue
 		}

@@ -77,7 +77,7 @@ func (s scene) useParts(e plant.PartsUsed) error {
 			use.Part, use.Used, use.Picks, use.Misses, s.at); err != nil {
 			return err
 		}
-		if err := s.countPicks(plant.ByPart, plant.Picker{Place: use.Position.String(), Serial: use.Part, Counts: use.Counts}); err != nil {
+		if err := s.countPicks(plant.ByPart, plant.Picker{Place: use.String(), Serial: use.Part, Counts: use.Counts}); err != nil {
 			return err
 		}
 	}

@@ -205,7 +205,9 @@ func TestMachinesAndModulesStopAtTheirLimits(t *testing.T) {
 	for i := range MaxMachinesPerLink + 1 {
 		f.Note(report(0, "", plant.MachineSeen{Origin: plant.Origin{Machine: fmt.Sprint(i)}}))
 	}
-	<-f.Record(report(0, ""))
+	if err := <-f.Record(report(0, "")); err != nil {
+		t.Fatal(err)
+	}
 	machines := must(f.Machines(t.Context(), []string{"l"}))
 	if counts := must(f.LinkCounts(t.Context(), "l")); len(machines) != MaxMachinesPerLink || len(machines[0].Modules) != MaxModulesPerMachine || counts.Unreadable != 2 {
 		t.Errorf("%d machines, %d modules, %+v", len(machines), len(machines[0].Modules), counts)

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -76,7 +77,7 @@ func TestCommands(t *testing.T) {
 			if got.Status != c.status || !strings.Contains(got.Detail, c.detail) {
 				t.Errorf("outcome %+v, want %s with %q", got, c.status, c.detail)
 			}
-			want := append(c.effects, plant.CommandAnswered{Order: 77, Outcome: got})
+			want := slices.Concat(c.effects, []plant.Event{plant.CommandAnswered{Order: 77, Outcome: got}})
 			if events := host.Received()[2].Events; !reflect.DeepEqual(events, want) {
 				t.Errorf("got  %+v\nwant %+v", events, want)
 			}
