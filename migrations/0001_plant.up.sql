@@ -138,6 +138,8 @@ CREATE TABLE slot (
     next_reel TEXT NOT NULL DEFAULT '',
     quantity  INTEGER,
     loaded    INTEGER NOT NULL DEFAULT 0,
+    deducted  INTEGER NOT NULL DEFAULT 0, -- parts of the panel in work that a reported quantity has taken off already
+    doubted   INTEGER NOT NULL DEFAULT 0, -- reel and quantity are from before a gap, or from a check-out
     status    TEXT NOT NULL,
     note      TEXT NOT NULL DEFAULT '',
     since     INTEGER NOT NULL,

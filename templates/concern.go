@@ -1,6 +1,7 @@
 package templates
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -27,8 +28,10 @@ func flowing(s plant.State) bool {
 // alarm or a slot explains is not listed again.
 func concerns(s floor.Summary) []concern {
 	var all []concern
-	for _, l := range s.LinksDown() {
-		all = append(all, concern{key: "link-" + l.ID, tone: "soon", where: "Link " + l.ID, what: sentence(l.Reason), href: "/links/" + l.ID, since: l.Since})
+	for _, l := range s.Links {
+		if trouble := cmp.Or(l.Reason, l.Warning); trouble != "" {
+			all = append(all, concern{key: "link-" + l.ID, tone: "soon", where: "Link " + l.ID, what: sentence(trouble), href: "/links/" + l.ID, since: l.Since})
+		}
 	}
 	for _, a := range slices.Backward(s.Alarms) {
 		c := concern{key: fmt.Sprint("alarm-", a.ID), tone: alarmTone(a), where: place(a.MachineName, a.Module),

@@ -66,7 +66,17 @@ func quantity(s plant.Slot) string {
 	if s.Quantity == nil {
 		return "–"
 	}
-	return count(*s.Quantity)
+	if s.Unconfirmed { // picks may have been missed
+		return "≤ " + count(*s.Quantity)
+	}
+	return "≈ " + count(*s.Quantity)
+}
+
+func reel(s plant.Slot) string {
+	if s.Unconfirmed && s.Reel != "" {
+		return s.Reel + " (unconfirmed)"
+	}
+	return orDash(s.Reel)
 }
 
 func matches(s plant.Slot, search string) bool {

@@ -13,12 +13,16 @@ import (
 	"time"
 
 	"linewatch/internal/floor"
+	"linewatch/internal/link"
 	"linewatch/internal/plant"
 	"linewatch/internal/store"
 )
 
 // MaxKey is the longest request key, in bytes.
 const MaxKey = 128
+
+// maxDelay is the longest that a command may wait for the disk and still go out.
+const maxDelay = 10 * time.Second
 
 // Request is a person's wish.
 type Request struct {
@@ -89,6 +93,7 @@ func (d *Desk) Submit(ctx context.Context, r Request) (plant.CommandRecord, erro
 	if d.closed {
 		return record, errors.New("the server is shutting down")
 	}
+	connection := d.floor.Runner(machine.Link).Connection()
 	var fresh bool
 	if record.ID, fresh, err = d.store.AddCommand(record, r.Key); err != nil {
 		return record, fmt.Errorf("the command was not sent, because it could not be stored: %w", err)
@@ -99,7 +104,9 @@ func (d *Desk) Submit(ctx context.Context, r Request) (plant.CommandRecord, erro
 	d.log.Info("command", "id", record.ID, "user", record.User, "machine", record.Machine, "kind", record.Kind)
 	// The request may end before the machine answers; the link's own end ends the wait.
 	ctx = context.WithoutCancel(ctx)
-	d.sending.Go(func() { d.send(ctx, plant.Order{ID: record.ID, Machine: machine, Command: r.Command}) })
+	d.sending.Go(func() {
+		d.send(ctx, connection, plant.Order{ID: record.ID, Machine: machine, Command: r.Command}, record.CreatedAt)
+	})
 	return record, nil
 }
 
@@ -111,8 +118,11 @@ func (d *Desk) repeated(ctx context.Context, again plant.CommandRecord) (plant.C
 	return first, err
 }
 
-func (d *Desk) send(ctx context.Context, order plant.Order) {
-	outcome := d.floor.Runner(order.Machine.Link).Send(ctx, order)
+func (d *Desk) send(ctx context.Context, connection link.Sender, order plant.Order, asked time.Time) {
+	outcome := plant.Outcome{Status: plant.NotSent, Detail: "Storing it took so long that it may no longer be wanted."}
+	if time.Since(asked) < maxDelay {
+		outcome = connection.Send(ctx, order)
+	}
 	for err := d.store.FinishCommand(ctx, order, outcome); err != nil; err = d.store.FinishCommand(ctx, order, outcome) {
 		d.log.Error("a command's outcome is not stored", "id", order.ID, "status", outcome.Status, "reason", err)
 		if d.isClosed() {

@@ -66,7 +66,10 @@ func (f *Floor) machinesOn(ctx context.Context, links ...string) ([]plant.Machin
 	for i := range machines {
 		m := &machines[i]
 		m.Line = f.Layout.LineOf(m.ID)
-		m.Connected = f.Runner(m.Link).Health().Connected
+		health := f.Runner(m.Link).Health()
+		if m.Connected = health.Connected; !m.Connected {
+			m.Doubt(health.Since) // the store hears of it a moment later
+		}
 	}
 	return machines, err
 }

@@ -24,6 +24,11 @@ type Port struct {
 // Up declares the link connected. Orders go to sender until Run returns.
 func (p *Port) Up(sender Sender) { p.runner.setHealth(sender, "") }
 
+// Warn says what does not work on this connection, or with "" that all does.
+func (p *Port) Warn(warning string) {
+	p.runner.changeHealth(func(h *plant.LinkHealth) { h.Warning = warning })
+}
+
 // Record starts storing a report. Wait for the receipt before acknowledging it.
 func (p *Port) Record(report plant.Report) Receipt {
 	p.stamp(&report)

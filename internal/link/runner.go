@@ -95,22 +95,32 @@ func (r *Runner) drive(ctx context.Context, port *Port) (err error) {
 }
 
 func (r *Runner) setHealth(sender Sender, reason string) {
+	r.changeHealth(func(h *plant.LinkHealth) {
+		if h.Connected != (sender != nil) {
+			h.Since = time.Now()
+		}
+		if r.sender, h.Connected, h.Reason = sender, sender != nil, reason; !h.Connected {
+			h.Warning = ""
+		}
+	})
+}
+
+// changeHealth runs change with the lock held, and tells of the difference.
+func (r *Runner) changeHealth(change func(*plant.LinkHealth)) {
 	r.mu.Lock()
 	before := r.health
-	r.sender = sender
-	r.health.Connected, r.health.Reason = sender != nil, reason
-	if r.health.Connected != before.Connected {
-		r.health.Since = time.Now()
-	}
-	changed := r.health != before
+	change(&r.health)
+	now := r.health
 	r.mu.Unlock()
-	if !changed {
+	switch {
+	case now == before:
 		return
-	}
-	if sender != nil {
+	case now.Warning != before.Warning && now.Warning != "":
+		r.log.Warn("link impaired", "warning", now.Warning)
+	case now.Connected:
 		r.log.Info("link up", "endpoint", r.Driver.Endpoint())
-	} else {
-		r.log.Warn("link down", "endpoint", r.Driver.Endpoint(), "reason", reason)
+	default:
+		r.log.Warn("link down", "endpoint", r.Driver.Endpoint(), "reason", now.Reason)
 	}
 	r.publish(plant.Change{Link: r.ID, Subjects: plant.SubjectLinks})
 }
@@ -122,13 +132,19 @@ func (r *Runner) Health() plant.LinkHealth {
 	return r.health
 }
 
-// Send hands an order to the current connection. Nothing is kept for a later one.
-func (r *Runner) Send(ctx context.Context, order plant.Order) plant.Outcome {
+// Connection returns the connection that is up now. An order given to it never
+// goes out on a later one. While the link is down, it sends nothing.
+func (r *Runner) Connection() Sender {
 	r.mu.Lock()
-	sender, reason := r.sender, r.health.Reason
-	r.mu.Unlock()
-	if sender == nil {
-		return plant.Outcome{Status: plant.NotSent, Detail: "The link is down: " + reason + "."}
+	defer r.mu.Unlock()
+	if r.sender == nil {
+		return down(r.health.Reason)
 	}
-	return sender.Send(ctx, order)
+	return r.sender
+}
+
+type down string
+
+func (reason down) Send(context.Context, plant.Order) plant.Outcome {
+	return plant.Outcome{Status: plant.NotSent, Detail: "The link is down: " + string(reason) + "."}
 }

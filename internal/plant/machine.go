@@ -60,6 +60,15 @@ type Lane struct {
 	Program string
 }
 
+// Doubt turns the machine's modules unknown.
+func (m Machine) Doubt(since time.Time) {
+	for i := range m.Modules {
+		if o := &m.Modules[i]; o.State != Unknown {
+			o.State, o.Native, o.Since = Unknown, "", since
+		}
+	}
+}
+
 // Worst returns the module whose state stands for the machine.
 func (m Machine) Worst() Module {
 	worst := Module{State: Unknown}

@@ -57,6 +57,7 @@ type LinkHealth struct {
 	Connected bool
 	Since     time.Time
 	Reason    string // why it is down
+	Warning   string // what does not work although it is up
 }
 
 // LinkCounts are a link's totals, over restarts.

@@ -50,6 +50,7 @@ type Slot struct {
 	Position
 	Bank     Bank
 	Part     string
+	Planned  bool     // Part is the job's first choice; the machine has not reported it
 	JobParts []string // the parts that the running jobs allow here
 	Feeder   string
 	Reel     string
@@ -57,12 +58,14 @@ type Slot struct {
 	NextReel string // spliced on, and not yet in use
 	Quantity *int   // the last reported quantity less the parts used since; nil if unknown
 	Loaded   int    // the quantity when the reel came into use
-	Status   SlotStatus
-	Note     string    // the status in the machine's terms
-	Since    time.Time // of the status
-	Due      time.Time // of a parts-out warning
-	Picks    int       // since the feeder was set
-	Misses   int
+	// Unconfirmed marks a reel and quantity from before a gap, or a reel that only a check-out named.
+	Unconfirmed bool
+	Status      SlotStatus
+	Note        string    // the status in the machine's terms
+	Since       time.Time // of the status
+	Due         time.Time // of a parts-out warning
+	Picks       int       // since the feeder was set
+	Misses      int
 }
 
 // Number returns the slot as it is marked on the machine.

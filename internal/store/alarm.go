@@ -66,8 +66,12 @@ func (s *Store) Alarms(ctx context.Context, f plant.AlarmFilter) ([]plant.Alarm,
 	w.and(f.Machines != nil, `m.key IN (SELECT value FROM json_each(?))`, list(f.Machines))
 	w.and(f.Search != "", `(a.code || ' ' || a.sub_code || ' ' || a.text) LIKE ? ESCAPE '\'`, contains(f.Search))
 	alarms, err := all(ctx, s, func(r row, a *plant.Alarm) error {
-		return r.Scan(&a.ID, &a.Machine, &a.MachineName, &a.Module, &a.Code, &a.SubCode, &a.Text, &a.Severity,
+		err := r.Scan(&a.ID, &a.Machine, &a.MachineName, &a.Module, &a.Code, &a.SubCode, &a.Text, &a.Severity,
 			instant{&a.RaisedAt}, instant{&a.ClearedAt}, &a.ClosedBy, &a.Unconfirmed, instant{&a.AcknowledgedAt}, &a.AcknowledgedBy)
+		if _, behind := s.writer.behind(a.Machine.Link()); behind && a.Active() {
+			a.Unconfirmed = true
+		}
+		return err
 	}, `SELECT a.id, m.key, m.name, a.module, a.code, a.sub_code, a.text, a.severity,
 			a.raised_at, a.cleared_at, a.closed_by, a.unconfirmed, a.acknowledged_at, a.acknowledged_by
 		FROM `+from+` CROSS JOIN machine m ON m.id = a.machine`+w.String()+` ORDER BY a.id DESC LIMIT ?`,

@@ -151,6 +151,7 @@ func TestTheLifeOfASlot(t *testing.T) {
 	}{
 		{job(1, "P", "ALT"), "P   - unreported"},
 		{plant.FeederSet{Origin: m1, Position: p, Feeder: "F"}, "P F  - ok"},
+		{checkOut("R0"), "P F R0 - ok"}, // a panel from before the feeder was set
 		{checkOut("R1"), "P F R1 - ok"},
 		{plant.ReelStarted{Origin: m1, Position: p, Part: "P", Reel: "R2", Quantity: new(10)}, "P F R2 10 ok"},
 		{plant.ReelEnded{Origin: m1, Position: p, Reel: "R1"}, "P F R2 10 ok"},
@@ -163,6 +164,16 @@ func TestTheLifeOfASlot(t *testing.T) {
 		{use(6), "P F R2 0 blocked"},
 		{plant.ReelSpliced{Origin: m1, Position: p, Reel: "R3"}, "P F R2 0 ok"},
 		{use(1), "P F R2 - ok"},
+		{plant.ReelStarted{Origin: m1, Position: p, Part: "P", Reel: "R4", Quantity: new(1000)}, "P F R4 1000 ok"},
+		{plant.SlotMarked{Origin: m1, Position: p, Status: plant.SlotPickupError, Quantity: new(960)}, "P F R4 960 pickup_error"},
+		{use(50), "P F R4 950 ok"}, // 40 of them were in the reported quantity
+		{use(940), "P F R4 10 ok"},
+		{plant.SlotMarked{Origin: m1, Position: p, Status: plant.SlotPartsOut, Quantity: new(0)}, "P F R4 0 parts_out"},
+		{use(10), "P F R4 0 parts_out"}, // the picks that emptied it
+		{plant.ReelStarted{Origin: m1, Position: p, Part: "P", Reel: "R5", Quantity: new(500)}, "P F R5 500 ok"},
+		{plant.LinkLost{}, "P F R5 500 ok"},
+		{checkOut("R6"), "P F R6 - ok"}, // spliced during the gap
+		{plant.PartsUsed{Origin: m1, Slots: []plant.SlotUse{{Position: p, Part: "ALT"}}}, "ALT F  - ok"},
 		{plant.FeederRemoved{Origin: m1, Position: p}, "P   - empty"},
 		{job(2, "Q"), "P   - empty"},
 		{job(1), "Q   - empty"},

@@ -141,21 +141,19 @@ func (s *Store) Machines(ctx context.Context, links []string) ([]plant.Machine, 
 	if err != nil {
 		return nil, err
 	}
-	losses := s.writer.unrecordedLosses()
 	var machines []plant.Machine
 	for _, j := range rows {
 		if n := len(machines); n == 0 || machines[n-1].ID != j.machine.ID {
 			machines = append(machines, j.machine)
-		}
-		// While the store cannot write, what it holds is no longer the present.
-		if l, lost := losses[j.machine.Link]; lost && j.module.State != plant.Unknown {
-			j.module.State, j.module.Native, j.module.Since = plant.Unknown, "", l.since
 		}
 		if m := &machines[len(machines)-1]; j.module.ID != "" {
 			m.Modules = append(m.Modules, j.module)
 		}
 	}
 	for _, m := range machines {
+		if since, behind := s.writer.behind(m.Link); behind {
+			m.Doubt(since)
+		}
 		slices.SortFunc(m.Modules, func(a, b plant.Module) int { return plant.CompareModules(a.ID, b.ID) })
 	}
 	return machines, nil

@@ -38,7 +38,7 @@ func (s scene) resetSlot(p plant.Position, feeder string, status plant.SlotStatu
 
 func (s scene) startReel(e plant.ReelStarted) error {
 	return s.setSlot(e.Position, `UPDATE slot SET part = ?1, feeder = iif(?2 = '', feeder, ?2), reel = ?3, lot = ?4, next_reel = '',
-		quantity = ?5, loaded = coalesce(?5, 0), status = 'ok', note = '', since = ?6, due = NULL`+atSlot,
+		quantity = ?5, loaded = coalesce(?5, 0), deducted = 0, doubted = 0, status = 'ok', note = '', since = ?6, due = NULL`+atSlot,
 		e.Part, e.Feeder, e.Reel, e.Lot, e.Quantity, s.at)
 }
 
@@ -61,18 +61,23 @@ func (s scene) markSlot(e plant.SlotMarked) error {
 		return s.setSlot(e.Position, `UPDATE slot SET due = ?, since = iif(`+harmless+`, ?, since),
 			status = iif(`+harmless+`, 'parts_out_warning', status)`+atSlot, s.at+int64(e.Seconds)*1000, s.at)
 	}
-	return s.setSlot(e.Position, `UPDATE slot SET status = ?, note = ?, since = ?, due = NULL, quantity = coalesce(?, quantity)`+atSlot,
+	// A reported quantity has part of this panel's use in it; without an earlier count, take it to have all.
+	return s.setSlot(e.Position, `UPDATE slot SET status = ?, note = ?, since = ?, due = NULL, quantity = coalesce(?4, quantity),
+		deducted = deducted + iif(?4 IS NULL, 0, coalesce(max(quantity - ?4, 0), 1 << 30))`+atSlot,
 		e.Status, e.Note, s.at, e.Quantity)
 }
 
-// useParts counts reels down. A good pick ends a fault that the machine
-// reported, but not a status that the host set. A count that would pass zero
-// was wrong, and becomes unknown.
+// useParts counts reels down. A good pick after a fault that the machine
+// reported ends it, but not a status that the host set. A count that would
+// pass zero was wrong, and becomes unknown; so does the reel of another part.
 func (s scene) useParts(e plant.PartsUsed) error {
-	const recovered = `?3 > ?4 AND status NOT IN ('ok', 'blocked', 'no_data', 'parts_out_warning')`
+	const recovered = `?3 > ?4 AND ?2 > deducted AND status NOT IN ('ok', 'blocked', 'no_data', 'parts_out_warning')`
+	const same = `(?1 IN ('', part) OR part = '')`
 	for _, use := range e.Slots {
 		if err := s.setSlot(use.Position, `UPDATE slot SET part = iif(?1 = '', part, ?1),
-			quantity = iif(quantity >= ?2, quantity - ?2, NULL), picks = picks + ?3, misses = misses + ?4,
+			reel = iif(`+same+`, reel, ''), lot = iif(`+same+`, lot, ''), deducted = 0,
+			quantity = iif(`+same+` AND quantity >= ?2 - deducted, quantity - max(?2 - deducted, 0), NULL),
+			picks = picks + ?3, misses = misses + ?4,
 			since = iif(`+recovered+`, ?5, since), note = iif(`+recovered+`, '', note), status = iif(`+recovered+`, 'ok', status)`+atSlot,
 			use.Part, use.Used, use.Picks, use.Misses, s.at); err != nil {
 			return err
@@ -84,13 +89,14 @@ func (s scene) useParts(e plant.PartsUsed) error {
 	return nil
 }
 
-// learnReels fills gaps only. A check-out tells of picks made minutes ago, so
-// it must not replace what a splice has reported since.
+// learnReels fills in what is missing or doubted. A check-out tells of picks made
+// minutes ago, so it must not replace what a splice has reported since.
 func (s scene) learnReels(reels []plant.UsedReel) error {
 	for _, r := range reels {
-		changed, err := s.update(`UPDATE slot SET reel = ?1, feeder = ?2, lot = iif(?3 = '', lot, ?3)
+		changed, err := s.update(`UPDATE slot SET reel = ?1, feeder = ?2, lot = iif(reel = ?1 AND ?3 = '', lot, ?3),
+				quantity = iif(reel IN ('', ?1), quantity, NULL), doubted = doubted OR reel != ?1
 			WHERE module = (SELECT id FROM module WHERE machine = ?4 AND name = ?5) AND stage = ?6 AND slot = ?7
-				AND reel IN ('', ?1) AND feeder IN ('', ?2) AND part IN ('', ?8) AND status != 'empty'
+				AND ?1 != '' AND (doubted OR reel IN ('', ?1) AND feeder IN ('', ?2)) AND part IN ('', ?8) AND status != 'empty'
 				AND (reel != ?1 OR feeder != ?2 OR (lot = '' AND ?3 != ''))`,
 			r.Reel, r.Feeder, r.Lot, s.machine.id, r.Module, r.Stage, r.Slot, r.Part)
 		if err != nil {
@@ -117,13 +123,13 @@ func (s *Store) TroubledSlots(ctx context.Context, machines ...plant.MachineID) 
 func (s *Store) slots(ctx context.Context, condition string, machines []plant.MachineID) ([]plant.Slot, error) {
 	slots, err := all(ctx, s, func(r row, s *plant.Slot) error {
 		err := r.Scan(&s.Machine, &s.Module, &s.Stage, &s.Slot, &s.Part, &s.Feeder, &s.Reel, &s.Lot, &s.NextReel, &s.Quantity,
-			&s.Loaded, &s.Status, &s.Note, instant{&s.Since}, instant{&s.Due}, &s.Picks, &s.Misses, document[[]string]{&s.JobParts})
-		if s.Part == "" && len(s.JobParts) > 0 {
+			&s.Loaded, &s.Unconfirmed, &s.Status, &s.Note, instant{&s.Since}, instant{&s.Due}, &s.Picks, &s.Misses, document[[]string]{&s.JobParts})
+		if s.Planned = s.Part == "" && len(s.JobParts) > 0; s.Planned {
 			s.Part = s.JobParts[0]
 		}
 		return err
 	}, `SELECT m.key, o.name, s.stage, s.slot, s.part, s.feeder, s.reel, s.lot, s.next_reel, s.quantity,
-			s.loaded, s.status, s.note, s.since, s.due, s.picks, s.misses,
+			s.loaded, s.doubted, s.status, s.note, s.since, s.due, s.picks, s.misses,
 			(SELECT json_group_array(DISTINCT part) FROM job_part j WHERE (j.module, j.stage, j.slot) = (s.module, s.stage, s.slot))
 		FROM machine m JOIN module o ON o.machine = m.id JOIN slot s ON s.module = o.id
 		WHERE m.key IN (SELECT value FROM json_each(?))`+condition, list(machines))

@@ -23,7 +23,7 @@ func (t *tx) loseLink(link string, since time.Time) error {
 	// The gap cannot begin before the last thing that the module said.
 	const start = `max(?2, coalesce((SELECT max(at) FROM state_change WHERE module = module.id), 0))`
 	const known = `machine IN ` + machines + ` AND (state != 'unknown' OR native != '')`
-	t.touch(link, plant.SubjectStates|plant.SubjectAlarms)
+	t.touch(link, plant.SubjectStates|plant.SubjectAlarms|plant.SubjectSlots)
 	if err := t.exec(`INSERT INTO state_change (module, at, state, native)
 		SELECT id, `+start+`, 'unknown', '' FROM module WHERE `+known, link, since.UnixMilli()); err != nil {
 		return err
@@ -34,6 +34,10 @@ func (t *tx) loseLink(link string, since time.Time) error {
 	}
 	if err := t.exec(`UPDATE lane SET started_at = NULL
 		WHERE module IN (SELECT id FROM module WHERE machine IN `+machines+`)`, link); err != nil {
+		return err
+	}
+	if err := t.exec(`UPDATE slot SET doubted = 1
+		WHERE NOT doubted AND module IN (SELECT id FROM module WHERE machine IN `+machines+`)`, link); err != nil {
 		return err
 	}
 	return t.exec(`UPDATE alarm SET unconfirmed = 1 WHERE cleared_at IS NULL AND machine IN `+machines, link)

@@ -44,10 +44,10 @@ func Open(dir string, publish func(plant.Change), log *slog.Logger) (*Store, err
 	if err != nil {
 		return nil, err
 	}
-	// The lock wait is shorter than a reply's patience, so a locked database is
+	// The lock wait is just under a reply's default patience, so a locked database is
 	// an error with a name rather than a time-out.
 	dsn := (&url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}).String() +
-		"?_journal_mode=WAL&_synchronous=FULL&_busy_timeout=1000"
+		"?_journal_mode=WAL&_synchronous=FULL&_busy_timeout=2500"
 	if err := upgrade(dsn); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}

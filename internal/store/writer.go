@@ -20,7 +20,7 @@ const (
 	// retryDelay is how often a store in trouble tries to write again.
 	retryDelay = time.Second
 	// hangAfter is how long a commit may take before it counts as trouble.
-	hangAfter = 2 * time.Second
+	hangAfter = 3 * time.Second
 )
 
 var (
@@ -51,6 +51,7 @@ type writer struct {
 	waiting []*job
 	closed  bool
 	failure error
+	failed  time.Time       // when failure began
 	losses  map[string]loss // by link, until a commit has recorded them
 }
 
@@ -135,7 +136,7 @@ func (w *writer) fail(j *job, err error) {
 			l.messages++
 		}
 		w.losses[r.Link] = l
-		w.publish(plant.Change{Link: r.Link, Subjects: plant.SubjectStates | plant.SubjectTraffic})
+		w.publish(plant.Change{Link: r.Link, Subjects: plant.SubjectStates | plant.SubjectAlarms | plant.SubjectTraffic})
 	}
 	if j.done != nil {
 		j.done <- err
@@ -173,11 +174,23 @@ func (w *writer) trouble() error {
 	return w.failure
 }
 
+// behind reports whether what is stored of a link may no longer be the present, and since when.
+func (w *writer) behind(link string) (time.Time, bool) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if l, lost := w.losses[link]; lost {
+		return l.since, true
+	}
+	return w.failed, w.failure != nil
+}
+
 // setTrouble tells the log and the pages when writing stops or starts to work.
 func (w *writer) setTrouble(err error) {
 	w.mu.Lock()
 	before := w.failure
-	w.failure = err
+	if w.failure = err; before == nil {
+		w.failed = time.Now()
+	}
 	w.mu.Unlock()
 	switch {
 	case err != nil && before == nil:
@@ -187,7 +200,7 @@ func (w *writer) setTrouble(err error) {
 	default:
 		return
 	}
-	w.publish(plant.Change{Subjects: plant.SubjectStore})
+	w.publish(plant.Change{Subjects: plant.SubjectStore | plant.SubjectStates | plant.SubjectAlarms})
 }
 
 func (w *writer) close() error {

@@ -14,6 +14,7 @@ type linkJSON struct {
 	Connected  bool       `json:"connected"`
 	Since      *time.Time `json:"since"`
 	Reason     *string    `json:"reason"`
+	Warning    *string    `json:"warning"`
 	Received   int64      `json:"received"`
 	Unreadable int64      `json:"unreadable"`
 	Lost       int64      `json:"lost"`
@@ -28,7 +29,7 @@ func (s *server) links(c call) error {
 	return present(c, links, func(l plant.Link) linkJSON {
 		return linkJSON{
 			ID: l.ID, Line: l.Line, Protocol: l.Protocol, Address: l.Endpoint,
-			Connected: l.Connected, Since: instant(l.Since), Reason: orNull(l.Reason),
+			Connected: l.Connected, Since: instant(l.Since), Reason: orNull(l.Reason), Warning: orNull(l.Warning),
 			Received: l.Received, Unreadable: l.Unreadable, Lost: l.Lost, LastHeard: instant(l.LastHeard),
 		}
 	})

@@ -85,19 +85,20 @@ func ofMachine[T, J any](s *server, c call, read func(plant.MachineID) ([]T, err
 }
 
 type slotJSON struct {
-	Module   string           `json:"module"`
-	Stage    int              `json:"stage"`
-	Slot     int              `json:"slot"`
-	Part     string           `json:"part"`
-	JobParts []string         `json:"job_parts"`
-	Feeder   string           `json:"feeder"`
-	Reel     string           `json:"reel"`
-	Lot      string           `json:"lot"`
-	Quantity *int             `json:"quantity"`
-	Status   plant.SlotStatus `json:"status"`
-	Due      *time.Time       `json:"parts_out_at"`
-	Picks    int              `json:"picks"`
-	Misses   int              `json:"misses"`
+	Module      string           `json:"module"`
+	Stage       int              `json:"stage"`
+	Slot        int              `json:"slot"`
+	Part        string           `json:"part"`
+	JobParts    []string         `json:"job_parts"`
+	Feeder      string           `json:"feeder"`
+	Reel        string           `json:"reel"`
+	Lot         string           `json:"lot"`
+	Quantity    *int             `json:"quantity"`
+	Status      plant.SlotStatus `json:"status"`
+	Unconfirmed bool             `json:"unconfirmed"`
+	Due         *time.Time       `json:"parts_out_at"`
+	Picks       int              `json:"picks"`
+	Misses      int              `json:"misses"`
 }
 
 func (s *server) slots(c call) error {
@@ -105,7 +106,7 @@ func (s *server) slots(c call) error {
 		func(s plant.Slot) slotJSON {
 			return slotJSON{
 				Module: s.Module, Stage: s.Stage, Slot: s.Slot, Part: s.Part, JobParts: s.JobParts, Feeder: s.Feeder, Reel: s.Reel,
-				Lot: s.Lot, Quantity: s.Quantity, Status: s.Status, Due: instant(s.Due), Picks: s.Picks, Misses: s.Misses,
+				Lot: s.Lot, Quantity: s.Quantity, Status: s.Status, Unconfirmed: s.Unconfirmed, Due: instant(s.Due), Picks: s.Picks, Misses: s.Misses,
 			}
 		})
 }

@@ -2,6 +2,7 @@ package nexim
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"linewatch/internal/link"
@@ -41,6 +42,11 @@ func answered(site link.Site, order plant.Order, ack record, report *plant.Repor
 		outcome = plant.Outcome{Status: plant.Unanswered, Detail: "The list cannot be read: " + report.Problem + "."}
 		d.events = nil
 	}
+	// Only the machine's own reports bring a module into being.
+	d.events = slices.DeleteFunc(d.events, func(e plant.Event) bool {
+		module := plant.OriginOf(e).Module
+		return module != "" && !slices.ContainsFunc(order.Machine.Modules, func(m plant.Module) bool { return m.ID == module })
+	})
 	d.emit(plant.CommandAnswered{Order: order.ID, Outcome: outcome})
 	report.Events = d.events
 	return outcome

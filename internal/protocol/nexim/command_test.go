@@ -13,7 +13,7 @@ import (
 )
 
 var (
-	target = plant.Machine{Name: "NXT1", NativeLine: "L1"}
+	target = plant.Machine{Name: "NXT1", NativeLine: "L1", Modules: []plant.Module{{ID: "2"}}}
 	block  = plant.SetSlotStatus{Module: "2", Slots: []plant.SlotChange{{Position: slot(5), Status: plant.SlotBlocked}}}
 	splice = plant.RefillParts{Module: "2", Position: slot(5), Feeder: "F1", Reels: []plant.Refill{
 		{Reel: "R9", Part: "P1", Quantity: 5000, Vendor: "V", Lot: "LOT", DateCode: "2601", Lighting: "A"},
@@ -24,7 +24,9 @@ var (
 // order sends a command, and returns what the host wrote with TIME for its stamp.
 func (p *peer) order(host *linktest.Link, c plant.Command) (string, <-chan plant.Outcome) {
 	outcome := make(chan plant.Outcome, 1)
-	go func() { outcome <- host.Send(p.t.Context(), plant.Order{ID: 77, Machine: target, Command: c}) }()
+	go func() {
+		outcome <- host.Connection().Send(p.t.Context(), plant.Order{ID: 77, Machine: target, Command: c})
+	}()
 	return stampPattern.ReplaceAllString(p.read(), "\tTIME\t"), outcome
 }
 
@@ -49,6 +51,8 @@ func TestCommands(t *testing.T) {
 			plant.SlotMarked{Origin: module2, Position: slot(901), Status: plant.SlotNoData},
 			plant.SlotMarked{Origin: module2, Position: slot(20012), Status: plant.SlotWarning, Seconds: 300},
 		}},
+		"a module that never reported": {"", plant.SetSlotStatus{Module: "7", Slots: block.Slots},
+			"SLOTSTTCHG|3|TIME|L1|NXT1|7|1~1|5|1|0~", "SLOTSTTCHG_ACK|3|0|NXT1|7", plant.Accepted, "OK", nil},
 		"refused":   {"", block, "SLOTSTTCHG|3|TIME|L1|NXT1|2|1~1|5|1|0~", "SLOTSTTCHG_ACK|3|1|NXT1|2", plant.Rejected, "not OK", nil},
 		"no result": {"", block, "SLOTSTTCHG|3|TIME|L1|NXT1|2|1~1|5|1|0~", "SLOTSTTCHG_ACK|3", plant.Unanswered, "no result", nil},
 		"splice": {"", splice, "PARTSREFILL|3|TIME|NXT1|2|1|5|0|0|0|1~R9|P1|V|LOT|2601|A|5000|0|0|0|-1~", "PARTSREFILL_ACK|3|0",
@@ -98,16 +102,20 @@ func TestALateAnswerIsStillRecorded(t *testing.T) {
 
 func TestACommandIsNotSentAgainAfterADrop(t *testing.T) {
 	p, host := connect(t, "")
+	first := host.Connection()
 	_, outcome := p.order(host, block)
 	_ = p.conn.Close()
 	if got := <-outcome; got.Status != plant.Unanswered {
 		t.Errorf("got %+v", got)
 	}
 	p.accept()
-	if got := host.Send(t.Context(), plant.Order{Machine: target, Command: block}); got.Status != plant.NotSent {
+	if got := host.Connection().Send(t.Context(), plant.Order{Machine: target, Command: block}); got.Status != plant.NotSent {
 		t.Errorf("while down: %+v", got)
 	}
 	p.greet()
+	if got := first.Send(t.Context(), plant.Order{Machine: target, Command: block}); got.Status != plant.NotSent {
+		t.Errorf("on the old connection: %+v", got)
+	}
 	p.send("KEEPALIVE|1")
 	p.expect("KEEPALIVE_ACK|1")
 }

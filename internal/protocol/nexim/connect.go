@@ -44,8 +44,6 @@ func (d *driver) Run(ctx context.Context, port *link.Port) error {
 	starting.Go(func() {
 		if refusal = s.start(ctx); refusal != nil {
 			s.stopReading()
-		} else {
-			port.Up(s)
 		}
 	})
 	err = s.serve()
@@ -53,8 +51,39 @@ func (d *driver) Run(ctx context.Context, port *link.Port) error {
 	return cmp.Or(refusal, err)
 }
 
-// start selects and starts the events of each machine.
+// retryRefused is how often a machine that the server refused is asked for again.
+const retryRefused = time.Minute
+
+// start selects and starts the events of each machine. Once one reports, the
+// others' failures only warn: closing the connection would leave its gates unanswered.
 func (s *session) start(ctx context.Context) error {
+	for waiting := s.machines; ; {
+		var refused []string
+		var failure error
+		for _, machine := range waiting {
+			if err := s.startMachine(ctx, machine); err != nil {
+				refused, failure = append(refused, machine), cmp.Or(failure, err)
+			} else {
+				s.port.Up(s)
+			}
+		}
+		switch waiting = refused; len(refused) {
+		case len(s.machines):
+			return failure
+		case 0:
+			s.port.Warn("")
+			return nil
+		}
+		s.port.Warn(failure.Error())
+		select {
+		case <-s.done:
+			return nil
+		case <-time.After(retryRefused):
+		}
+	}
+}
+
+func (s *session) startMachine(ctx context.Context, machine string) error {
 	ask := func(request record) (plant.Outcome, error) {
 		outcome := s.ask(ctx, request, nil)
 		if outcome.Status == plant.Accepted || outcome.Status == plant.Rejected {
@@ -62,17 +91,14 @@ func (s *session) start(ctx context.Context) error {
 		}
 		return outcome, unanswered(request.name)
 	}
-	for _, machine := range s.machines {
-		if err := s.selectEvents(machine, ask); err != nil {
-			return err
-		}
-		if outcome, err := ask(newRecord(layouts["STARTEV"], "", machine)); err != nil {
-			return err
-		} else if outcome.Status != plant.Accepted {
-			return s.refused("STARTEV", machine)
-		}
+	if err := s.selectEvents(machine, ask); err != nil {
+		return err
 	}
-	return nil
+	outcome, err := ask(newRecord(layouts["STARTEV"], "", machine))
+	if err == nil && outcome.Status != plant.Accepted {
+		return s.refused("STARTEV", machine)
+	}
+	return err
 }
 
 func (d *driver) selectEvents(machine string, ask func(record) (plant.Outcome, error)) error {

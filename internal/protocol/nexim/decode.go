@@ -39,6 +39,19 @@ func decode(site link.Site, message record) ([]plant.Event, error) {
 	return d.events, nil
 }
 
+// doubts returns what an unreadable message still says: that a module which
+// it names is no longer in the state that we knew.
+func doubts(site link.Site, message record) []plant.Event {
+	if message.name != "MCSTATECHANGE" {
+		return nil
+	}
+	d := &decoder{Site: site, message: message}
+	if origin := d.module(); d.err == nil {
+		d.emit(plant.StateChanged{Origin: origin, State: plant.Unknown, Native: "Unreadable report"})
+	}
+	return d.events
+}
+
 func (d *decoder) emit(e plant.Event) { d.events = append(d.events, e) }
 
 func (d *decoder) fail(format string, args ...any) {

@@ -144,13 +144,13 @@ func TestUnreadableMessagesAreKeptAndAnswered(t *testing.T) {
 	p, host := connect(t, "")
 	for _, c := range []struct{ in, reply, problem string }{
 		{"MCSTATECHANGE|1|" + head + "|x|5|6", "MCSTATECHANGE_ACK|1|0|NXT1|x", `ModuleNo is "x", which is not a number`},
-		{"MCSTATECHANGE|2|" + head + "|1|5", "MCSTATECHANGE_ACK|2|0|NXT1|1", "CurrentStatus is missing"},
 		{"MCALARMON|3|20260304050607|L1||1|80000001|0", "MCALARMON_ACK|3|0||1", "MachineName is missing"},
 		{"HEADUSAGE|4|" + head + "|1", "HEADUSAGE_ACK|4|0|NXT1|1", "NumList is missing"},
 		{"BOMLIST|5|" + head + "|1|J|2000000000~1|P|C~", "BOMLIST_ACK|5|0|NXT1|1|J", "says 2000000000 rows; the limit is 500000"},
 		{"BOMLIST|6|" + head + "|1|J|1~1|P|C~2|P|C~", "BOMLIST_ACK|6|0|NXT1|1|J", "more rows than its count"},
 		{"BOMLIST|7|" + head + "|1|J|-1~", "BOMLIST_ACK|7|0|NXT1|1|J", "not a count"},
 		{"FEEDERSETUP|8|" + head + "|1|J|3~1|5|F~", "FEEDERSETUP_ACK|8|NXT1|1|1~1|5|0|F|1|0|0~|0~|0~~", "says 3 rows, and there are 1"},
+		{"FEEDERSETUP|8|" + head + "|1|J|1~1|5|F~1|6|G~", "FEEDERSETUP_ACK|8|NXT1|1|2~1|5|0|F|1|0|0~|0~|0~~1|6|0|G|1|0|0~|0~|0~~", "more rows"},
 		{"PCBCHECKOUT|9|" + head + "|1|J|PN|40|0|x~", "PCBCHECKOUT_ACK|9|0|NXT1|1|J|PN", "not a count"},
 		{"<html>", "", "does not start with a message name"},
 		{"", "", "does not start with a message name"},
@@ -166,6 +166,16 @@ func TestUnreadableMessagesAreKeptAndAnswered(t *testing.T) {
 		if got := received[len(received)-2]; !strings.Contains(got.Problem, c.problem) || got.Events != nil || string(got.Raw) != wire(c.in) {
 			t.Errorf("%q: problem %q, events %v; want %q and none", c.in, got.Problem, got.Events, c.problem)
 		}
+	}
+}
+
+func TestAnUnreadableStateChangeMakesItsModuleUnknown(t *testing.T) {
+	p, host := connect(t, "")
+	p.send("MCSTATECHANGE|2|" + head + "|2|5")
+	p.expect("MCSTATECHANGE_ACK|2|0|NXT1|2")
+	want := []plant.Event{plant.StateChanged{Origin: module2, State: plant.Unknown, Native: "Unreadable report"}}
+	if got := host.Received()[2]; got.Problem != "CurrentStatus is missing" || !reflect.DeepEqual(got.Events, want) {
+		t.Errorf("got %+v", got)
 	}
 }
 

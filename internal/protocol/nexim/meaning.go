@@ -82,7 +82,7 @@ func feedersSet(d *decoder, _ record) {
 func unloaded(d *decoder, _ record) {
 	origin := d.module()
 	for _, row := range d.rows() {
-		if reel := d.text(row, "ReelID"); reel == "" || strings.EqualFold(reel, "Null") {
+		if reel := d.text(row, "ReelID"); strings.EqualFold(reel, "Null") {
 			d.emit(plant.FeederRemoved{Origin: origin, Position: d.position(row)})
 		} else {
 			d.emit(plant.ReelEnded{Origin: origin, Position: d.position(row), Reel: reel})

@@ -129,6 +129,10 @@ func parseAs(l *layout, text string) (record, error) {
 	r, err := p.record(l)
 	if tail := strings.Trim(p.rest, "\r\n"); err == nil && tail != "" {
 		if r.lists != nil {
+			// They are read all the same: a gate needs a verdict for each.
+			last := len(l.fields) - 1
+			surplus, _ := p.rowsOf(l.fields[last], MaxRows)
+			r.lists[last] = append(r.lists[last], surplus...)
 			return r, errors.New("it has more rows than its count says")
 		}
 		r.extra += p.rest
@@ -199,6 +203,10 @@ func (p *parser) list(f field, countText string) (rows []record, err error) {
 		p.until("\r") // a later edition's fields behind the count
 	}
 	p.skip('\r')
+	return p.rowsOf(f, count)
+}
+
+func (p *parser) rowsOf(f field, count int) (rows []record, err error) {
 	for len(rows) < count {
 		if p.rest == "" {
 			return rows, fmt.Errorf("%s says %d rows, and there are %d", f.name, count, len(rows))

@@ -1,6 +1,7 @@
 package nexim
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"net"
@@ -59,6 +60,7 @@ func (s *session) serve() (err error) {
 	defer func() {
 		close(queue)
 		replying.Wait()
+		s.stopping.Store(true)
 		_ = s.conn.Close()
 		close(s.done)
 		s.writing.Lock()
@@ -115,22 +117,23 @@ func (s *session) read(queue chan<- unansweredMessage) error {
 // understand returns a frame as a report, and as much of its message as a reply needs.
 func (s *session) understand(f frame) (plant.Report, record) {
 	report := plant.Report{Message: s.message(plant.In, f.text)}
+	text, whole := f.text, true
 	if f.problem != "" {
 		// If a gate is in there, it must still pass.
-		_, text, _ := strings.Cut(f.text[min(len(f.text), headerSize-1):], "\x02")
-		text, _, whole := strings.Cut(strings.ReplaceAll(text, "\x02", ""), "\x03")
-		message, _ := parse(text)
-		if report.Name, report.Problem = message.name, f.problem; !whole && len(message.values) < 2 {
-			message.values = nil // even its SeqID may be cut short
-		}
-		return report, message
+		_, text, _ = strings.Cut(f.text[min(len(f.text), headerSize-1):], "\x02")
+		text, _, whole = strings.Cut(strings.ReplaceAll(text, "\x02", ""), "\x03")
 	}
-	message, err := parse(f.text)
-	if err == nil {
+	message, err := parse(text)
+	if !whole && len(message.values) > 0 {
+		message.values = message.values[:len(message.values)-1] // the last may be cut short
+	}
+	if f.problem != "" {
+		err = errors.New(f.problem)
+	} else if err == nil {
 		report.Events, err = decode(s.Site, message)
 	}
-	if err != nil {
-		report.Problem = err.Error()
+	if report.Name = message.name; err != nil {
+		report.Problem, report.Events = err.Error(), doubts(s.Site, message)
 	}
 	return report, message
 }

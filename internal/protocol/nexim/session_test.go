@@ -30,7 +30,9 @@ func TestStartFallsBackToFewerEventsForEachMachine(t *testing.T) {
 	p.send("SETEV_ACK|5|B|0")
 	p.expect("STARTEV|6|B")
 	p.send("STARTEV_ACK|6|B|1")
-	linktest.Eventually(t, "the reason", func() bool { return strings.Contains(host.Health().Reason, `refused STARTEV for "B"`) })
+	linktest.Eventually(t, "the warning", func() bool { return strings.Contains(host.Health().Warning, `refused STARTEV for "B"`) })
+	p.send("PCBCHECKIN|10|" + head + "|1|J|PN|40") // and A carries on
+	p.expect("PCBCHECKIN_ACK|10|0|NXT1|1|J|PN")
 }
 
 func TestSkippedEventsAreNotSelected(t *testing.T) {
