@@ -46,7 +46,7 @@ func stamp(ctx context.Context, t time.Time) string {
 // Clock is the time of day in the plant's zone.
 func Clock(ctx context.Context, t time.Time) string { return t.In(site(ctx).Zone).Format("15:04") }
 
-// age is the twin of age in static/linewatch.js, which keeps it ticking.
+// age is the twin of age in static/live.js, which keeps it ticking.
 func age(d time.Duration) string {
 	switch s := int(max(d, 0) / time.Second); {
 	case s < 3600:

@@ -276,7 +276,7 @@ func FeederListForm(f CommandForm) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = textField(f.Form, "program", "Program").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = textField(f.Form, "program", "Job").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

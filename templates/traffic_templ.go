@@ -113,7 +113,7 @@ func TrafficPage(id string, q Query, health, traffic templ.Component) templ.Comp
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = filterText(q, "Name or any value").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = filterText(q, "Message name or value").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -15,7 +15,7 @@ var stateWords = map[plant.State]string{
 
 var slotWords = map[plant.SlotStatus]string{
 	plant.SlotOK: "OK", plant.SlotUnreported: "In the job, no feeder reported", plant.SlotEmpty: "Feeder removed",
-	plant.SlotBlocked: "Blocked", plant.SlotNoData: "No data", plant.SlotWarning: "Parts-out warning",
+	plant.SlotBlocked: "Blocked by the host", plant.SlotNoData: "No data", plant.SlotWarning: "Parts-out warning",
 	plant.SlotPartsOut: "Parts out", plant.SlotPickupError: "Pickup error", plant.SlotVisionError: "Vision error",
 	plant.SlotFeederError: "Feeder error", plant.SlotError: "Error",
 }

@@ -3,6 +3,7 @@ package web
 import (
 	"errors"
 	"net/http"
+	"net/url"
 	"strings"
 
 	"linewatch/internal/auth"
@@ -59,7 +60,11 @@ func (s *server) addToken(r *http.Request, who plant.Actor) (templates.Access, e
 	token, err := s.Accounts.AddToken(r.Context(), who)
 	state := templates.Access{Done: "Added the token " + who.Name + " as " + string(who.Role) + ".", Token: token}
 	if who.Role == plant.Viewer {
-		state.WallURL = wallPath + "?token=" + token
+		address := url.URL{Scheme: "http", Host: r.Host, Path: wallPath, RawQuery: "token=" + token}
+		if secure(r) {
+			address.Scheme = "https"
+		}
+		state.WallURL = address.String()
 	}
 	return state, err
 }

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/chromedp/chromedp/kb"
+
 	"linewatch/internal/app/apptest"
 	"linewatch/internal/plant"
 )
@@ -50,9 +52,10 @@ func TestASupervisorBlocksSlots(t *testing.T) {
 	b.WaitText(".confirm", "Send to NXT1?")
 	b.WaitText(".confirm", "Block slot 5 of module 1: the machine stops picking there.")
 
-	// What was not reviewed is not sent.
+	// A change withdraws the confirmation.
 	b.Click("#tick-1_1_901")
-	b.Click(".confirm .danger")
+	b.WaitFor(`!document.querySelector(".confirm")`)
+	b.Click("#slot-status .primary")
 	b.WaitText(".confirm", "Block slots 5, 901 of module 1")
 	if sent := n.Sim.Commands(); len(sent) != 0 {
 		t.Fatalf("sent before it was confirmed: %q", sent)
@@ -86,6 +89,18 @@ func TestAFormKeepsItsInputAndMarksTheField(t *testing.T) {
 	if sent := n.Sim.Commands(); len(sent) != 1 || !strings.HasSuffix(sent[0], "\t1\r1\t7\t3\t150\r") {
 		t.Errorf("the simulator got %q", sent)
 	}
+}
+
+func TestTicksOutliveASearchAndArrowKeysWalkTheMap(t *testing.T) {
+	n := apptest.StartNexim(t, "")
+	n.SetUp()
+	b := n.BrowserAs(plant.Viewer, machinePage)
+	b.Type("#tick-1_1_5", kb.ArrowRight+" ")
+	b.WaitText("#selection", "R0603")
+	b.Type("[name=q]", "qfn"+kb.Enter)
+	b.WaitFor(`!!document.querySelector("#slot-1_1_901.match") && document.querySelector("#slots :checked").value === "1_1_7"`)
+	b.Click("button[name=view]")
+	b.WaitText("#slots table", "QFN48")
 }
 
 func TestAViewerCannotBlockASlot(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"net/url"
 	"slices"
 	"strings"
 
@@ -26,7 +27,9 @@ type commandForm struct {
 	confirm bool              // the command can move or stop a machine
 	fields  map[string]string // the form's input for each argument that can be refused
 	parse   func(*input) []plant.Command
-	show    func(templates.CommandForm) templ.Component
+	// fit refuses a command that contradicts what is known of the machine. It may be nil.
+	fit  func(context.Context, *server, plant.Machine, plant.Command) error
+	show func(templates.CommandForm) templ.Component
 }
 
 // formFor returns a form by its name, if the machine takes its command.
@@ -35,12 +38,18 @@ func (s *server) formFor(m plant.Machine, name string) (commandForm, bool) {
 	return form, ok && slices.Contains(s.Floor.Abilities(m.ID).Commands, form.kind)
 }
 
-func (s *server) blankForm(v *view, m plant.Machine, name string) (templ.Component, bool) {
+// blankForm returns a form as it first appears. preset is pairs of field and value.
+func (s *server) blankForm(v *view, m plant.Machine, name string, preset ...string) (templ.Component, bool) {
 	form, ok := s.formFor(m, name)
 	if !ok {
 		return nil, false
 	}
-	return form.show(s.formState(v, m, name, form)), true
+	state := s.formState(v, m, name, form)
+	state.Values = url.Values{}
+	for pair := range slices.Chunk(preset, 2) {
+		state.Values.Set(pair[0], pair[1])
+	}
+	return form.show(state), true
 }
 
 func (s *server) formState(v *view, m plant.Machine, name string, form commandForm) templates.CommandForm {
@@ -102,11 +111,18 @@ func (s *server) advance(v *view, form commandForm, state *templates.CommandForm
 		if _, err := s.Desk.Check(ctx, requests[i]); err != nil {
 			return err
 		}
+		if form.fit != nil {
+			if err := form.fit(ctx, s, state.Machine, c); err != nil {
+				return err
+			}
+		}
 	}
 	// If the form has changed since it was reviewed, it is reviewed again.
 	reviewed := fmt.Sprintf("%x", sha256.Sum256([]byte(strings.Join(effects, "\n"))))
 	if form.confirm && in.Get("confirmed") != reviewed {
-		state.Effects, state.Reviewed = effects, reviewed
+		if state.Effects, state.Reviewed = effects, reviewed; in.Has("confirmed") {
+			state.Problems = []string{"nothing was sent: the form had changed since its review"}
+		}
 		return nil
 	}
 	for _, request := range requests {

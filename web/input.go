@@ -18,6 +18,13 @@ type input struct {
 
 func (in *input) text(field string) string { return strings.TrimSpace(in.Get(field)) }
 
+func (in *input) required(field string) string {
+	if in.text(field) == "" {
+		in.bad.Add(field, "is needed")
+	}
+	return in.text(field)
+}
+
 func (in *input) whole(field string) int {
 	n, err := strconv.ParseInt(in.text(field), 10, 32)
 	if err != nil {
@@ -27,13 +34,13 @@ func (in *input) whole(field string) int {
 }
 
 // Three digits behind a mark could be thousands or a fraction, so they are refused.
-var decimal = regexp.MustCompile(`^\d{1,7}([.,]\d{1,2})?$`)
+var decimal = regexp.MustCompile(`^\d{1,6}([.,]\d{1,2})?$`)
 
 // minutes reads a length of time with a decimal point or comma, and returns it in seconds.
 func (in *input) minutes(field string) int {
 	text := in.text(field)
 	if !decimal.MatchString(text) {
-		in.bad.Add(field, "must be a number, such as 5 or 2.5")
+		in.bad.Add(field, "must be a number from 0 to 999999, such as 5 or 2.5")
 		return 0
 	}
 	minutes, _ := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -28,7 +29,7 @@ func (s *server) jobTab(v *view, m plant.Machine) (templ.Component, error) {
 		return templates.Bills(now, bills), nil
 	})
 	cards := []templ.Component{templates.Card("On the machine", bills)}
-	if form, ok := s.blankForm(v, m, "feeder-list"); ok {
+	if form, ok := s.blankForm(v, m, "feeder-list", "program", cmp.Or(m.Programs()...)); ok {
 		list := v.region("list", watch(m, plant.SubjectPrograms, 0), func(ctx context.Context) (templ.Component, error) {
 			list, err := s.Store.LatestFeederList(ctx, m.ID)
 			if errors.Is(err, plant.ErrNotFound) {

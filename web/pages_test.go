@@ -79,9 +79,11 @@ func TestPages(t *testing.T) {
 		{plant.Viewer, post, blockSlot, "slot=1_1_5&status=blocked", 403, ""},
 		{plant.Supervisor, post, blockSlot, "status=blocked", 422, "choose at least one"},
 		{plant.Supervisor, post, blockSlot, "slot=1_1_5&status=parts_out_warning&minutes=9999999", 422, `aria-invalid="true"`},
-		{plant.Supervisor, post, blockSlot, "slot=1_1_5&slot=2_1_5&status=no_data&confirmed=forged", 200, "slot 5 of module 2"},
+		{plant.Supervisor, post, blockSlot, "slot=1_1_5&slot=2_1_5&status=no_data&confirmed=forged", 200, "Nothing was sent"},
 		{plant.Supervisor, post, blockSlot, "x=" + strings.Repeat("x", 1<<20), 413, "larger than"},
 		{plant.Supervisor, post, refill, "slot=1_1_5&reel=a%09b&part=P&quantity=1", 422, "must not hold a tab"},
+		{plant.Supervisor, post, refill, "slot=1_1_5&reel=R&part=R0603&quantity=1", 422, "this slot takes C0402"},
+		{plant.Supervisor, post, refill, "slot=1_1_5&reel=R&part=C0402&quantity=1", 200, "Send to NXT1?"},
 		{plant.Supervisor, post, refill, "slot=1_1_5&reel=R&part=P&quantity=5.000", 422, "whole number"},
 		{plant.Supervisor, post, machinePage + "/commands/other", "", 404, ""},
 	})

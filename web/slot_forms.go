@@ -1,7 +1,9 @@
 package web
 
 import (
+	"context"
 	"slices"
+	"strings"
 
 	"linewatch/internal/plant"
 	"linewatch/templates"
@@ -16,7 +18,7 @@ var slotForms = map[string]commandForm{
 	"refill": {
 		kind: plant.KindPartsRefill, button: "Review…", confirm: true,
 		fields: map[string]string{"reel": "reel", "part": "part", "quantity": "quantity", "lot": "lot"},
-		parse:  parseRefill, show: templates.RefillForm,
+		parse:  parseRefill, fit: refillFits, show: templates.RefillForm,
 	},
 	"feeder-list": {
 		kind: plant.KindFeederList, button: "Fetch the list",
@@ -78,6 +80,22 @@ func parseRefill(in *input) []plant.Command {
 	}
 	return []plant.Command{plant.RefillParts{
 		Module: slots[0].Module, Position: slots[0].Position, Tray: in.Get("supply") == "tray",
-		Reels: []plant.Refill{{Reel: in.text("reel"), Part: in.text("part"), Quantity: in.whole("quantity"), Lot: in.text("lot")}},
+		Reels: []plant.Refill{{Reel: in.required("reel"), Part: in.required("part"), Quantity: in.whole("quantity"), Lot: in.text("lot")}},
 	}}
+}
+
+// refillFits keeps a slip of the finger from telling a machine that a wrong part is good.
+func refillFits(ctx context.Context, s *server, m plant.Machine, c plant.Command) error {
+	refill, _ := c.(plant.RefillParts)
+	slots, err := s.Store.Slots(ctx, m.ID)
+	for _, slot := range slots {
+		allowed := slot.JobParts
+		if len(allowed) == 0 && slot.Part != "" {
+			allowed = []string{slot.Part}
+		}
+		if slot.Module == refill.Module && slot.Position == refill.Position && len(allowed) > 0 && !slices.Contains(allowed, refill.Reels[0].Part) {
+			return plant.Refuse("part", "this slot takes %s", strings.Join(allowed, " or "))
+		}
+	}
+	return err
 }

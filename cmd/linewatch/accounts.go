@@ -46,7 +46,7 @@ func tokenCommand() *cobra.Command {
 		}
 		return err
 	})
-	return group("token", "Add, list and remove tokens for programs and wall displays", add, listCommand(plant.TokenAccount), removeCommand(plant.TokenAccount))
+	return group("token", "Add, list and remove tokens for programs, and for wall displays at /wall?token=TOKEN", add, listCommand(plant.TokenAccount), removeCommand(plant.TokenAccount))
 }
 
 func addCommand(short string, add func(*cobra.Command, *auth.Accounts, plant.Actor) error) *cobra.Command {

@@ -1,6 +1,9 @@
 package nexim
 
-import "strings"
+import (
+	"strings"
+	"time"
+)
 
 // A position names a place on a module's feeder table.
 type position struct{ stage, slot int }
@@ -17,6 +20,7 @@ const partsOutWarning = 3
 type slotChange struct {
 	position
 	status int
+	left   time.Duration // until parts out, with a warning
 }
 
 // slotStatus is SLOTSTTCHG.
@@ -89,9 +93,9 @@ func parseSlotStatus(text string) (slotStatus, error) {
 	c.text("LineName", tab)
 	cmd := slotStatus{machine: c.text("MachineName", tab), module: c.number("ModuleNo", tab, 0, maxNumber)}
 	c.rows("NumList", 1, func() {
-		change := slotChange{readPosition(c, tab), c.number("Status", tab, 1, 3)}
+		change := slotChange{position: readPosition(c, tab), status: c.number("Status", tab, 1, 3)}
 		if change.status == partsOutWarning {
-			c.number("SubStatus", cr, 0, 99999999)
+			change.left = time.Duration(c.number("SubStatus", cr, 0, 99999999)) * time.Second
 		} else {
 			c.echo("SubStatus", cr, "0")
 		}

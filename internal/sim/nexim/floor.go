@@ -43,7 +43,7 @@ func (m *model) changeSlots(cmd slotStatus) bool {
 	for _, change := range cmd.changes {
 		mod, f := m.feederAt(cmd.machine, cmd.module, change.position)
 		if change.status == partsOutWarning {
-			m.spliceEarly(mod, f)
+			m.spliceEarly(mod, f, change.left)
 		} else {
 			m.forbid(mod, f)
 		}

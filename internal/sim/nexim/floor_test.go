@@ -10,7 +10,7 @@ import (
 )
 
 func (b *bench) setStatus(mod *module, f *feeder, status int) bool {
-	return b.changeSlots(slotStatus{mod.machine.Name, mod.number, []slotChange{{f.position, status}}})
+	return b.changeSlots(slotStatus{mod.machine.Name, mod.number, []slotChange{{position: f.position, status: status}}})
 }
 
 func (b *bench) announce(mod *module, f *feeder, quantity int) bool {
@@ -109,11 +109,11 @@ func TestALateSpliceIsAPartsOut(t *testing.T) {
 
 func TestUnknownTargetsAreRefusedWhole(t *testing.T) {
 	b := calm()
-	known := slotChange{b.modules[0].feeders[0].position, 1}
+	known := slotChange{position: b.modules[0].feeders[0].position, status: 1}
 	for _, cmd := range []slotStatus{
 		{"NXT9", 1, []slotChange{known}},
 		{"NXT1", 5, []slotChange{known}},
-		{"NXT1", 1, []slotChange{known, {position{1, 99}, 1}}},
+		{"NXT1", 1, []slotChange{known, {position: position{1, 99}, status: 1}}},
 	} {
 		equal(t, "accepted", b.changeSlots(cmd), false)
 	}

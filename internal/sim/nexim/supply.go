@@ -69,10 +69,10 @@ func (f *feeder) reelFields() string {
 	return tabs(f.fields(), f.reel.part, f.id, f.reel.id, itoa(f.reel.quantity))
 }
 
-// spliceEarly is the operator's answer to a parts-out warning.
-func (m *model) spliceEarly(mod *module, f *feeder) {
+// spliceEarly is the operator's answer to a parts-out warning, when most of its time has passed.
+func (m *model) spliceEarly(mod *module, f *feeder, left time.Duration) {
 	warned := f.reel.id
-	m.after(m.between(10*time.Second, 20*time.Second), func() {
+	m.after(max(left*4/5, m.between(10*time.Second, 20*time.Second)), func() {
 		if f.reel.id != warned || f.empty || m.changing || !slices.Contains(mod.feeders, f) {
 			return
 		}

@@ -28,7 +28,7 @@ func TestFrame(t *testing.T) {
 func TestParseCommands(t *testing.T) {
 	status, err := parseSlotStatus("SLOTSTTCHG\t7\t20260105060000\tSMT1\tNXT1\t2\t2\r1\t14\t2\t0\r1\t20007\t3\t600\r")
 	must(t, err)
-	equal(t, "SLOTSTTCHG", fmt.Sprint(status), "{NXT1 2 [{{1 14} 2} {{1 20007} 3}]}")
+	equal(t, "SLOTSTTCHG", fmt.Sprint(status), "{NXT1 2 [{{1 14} 2 0} {{1 20007} 3 600000000000}]}")
 
 	for _, text := range []string{refillSlot, strings.Replace(refillSlot, "\t14\t", "\t14\tKT 5\t", 1)} {
 		refill, err := parsePartsRefill(text)

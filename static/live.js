@@ -69,15 +69,6 @@ document.addEventListener("htmx:ws:close", (event) => {
   if (event.detail.code === 4401) location.reload(); // signed out, or the role has changed
 });
 
-document.addEventListener("htmx:error", () => {
-  setText(document.getElementById("notice"),
-    "The server did not answer. If you sent a command, look in the command history before you send it again.");
-});
-
-document.addEventListener("htmx:before:request", (event) => {
-  if (event.detail.ctx.request.method !== "GET") setText(document.getElementById("notice"), "");
-});
-
 function turnWall(step) {
   const rows = document.getElementById("wall-rows");
   const pages = Math.max(1, Math.ceil(rows.scrollHeight / rows.clientHeight - 0.05));
