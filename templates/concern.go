@@ -51,6 +51,11 @@ func concerns(s floor.Summary) []concern {
 		}
 		all = append(all, c)
 	}
+	for _, h := range s.Drifts {
+		all = append(all, concern{key: fmt.Sprintf("%s-%x", h.Machine, h.Name), tone: "soon", where: h.MachineName,
+			what: fmt.Sprintf("Recipe %s is no longer version %d: it was changed or deleted at the machine", h.Name, h.Baseline),
+			href: MachineURL(h.Machine) + "/recipes"})
+	}
 	for _, stop := range s.Stops() {
 		where := place(stop.Machine.Name, stop.Module.ID)
 		if !slices.ContainsFunc(all, func(c concern) bool { return c.where == where && c.tone == "now" }) {

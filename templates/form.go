@@ -5,6 +5,7 @@ import (
 
 	"github.com/a-h/templ"
 
+	"linewatch/internal/charset"
 	"linewatch/internal/plant"
 )
 
@@ -35,8 +36,25 @@ type CommandForm struct {
 	Key      string          // makes a second click on the same button harmless
 	Allowed  bool            // by the user's role
 	Submit   templ.Component // a live SubmitButton
+	Options  []Option        // of a list in the form
 	Problems []string        // that belong to no field
 	Effects  []string        // to confirm
 	Reviewed string          // names Effects, so that only they can be sent
 	Outcomes []templ.Component
+}
+
+// NeedsRole is the reason that a control is disabled for this user, or "" if it is allowed.
+func NeedsRole(role plant.Role, allowed bool) string {
+	if allowed {
+		return ""
+	}
+	return "Needs the " + string(role) + " role."
+}
+
+func encodingOptions() []Option {
+	options := []Option{{"", "Detect"}}
+	for _, c := range charset.All {
+		options = append(options, Option{c.String(), c.String()})
+	}
+	return options
 }

@@ -62,6 +62,9 @@ func alarmTone(a plant.Alarm) string {
 
 // moduleName shortens a numbered module to M3, and leaves a named one alone.
 func moduleName(id string) string {
+	if id == plant.WholeMachine {
+		return ""
+	}
 	if id != "" && strings.Trim(id, "0123456789") == "" {
 		return "M" + id
 	}

@@ -30,10 +30,7 @@ func (s *server) alarms(v *view) error {
 }
 
 func (s *server) alarmSection(v *view, heading string, active bool) templ.Component {
-	filter := plant.AlarmFilter{Active: &active, Search: strings.TrimSpace(v.query.Get("q")), Page: v.paging()}
-	if machine := v.query.Get("machine"); machine != "" {
-		filter.Machines = []plant.MachineID{plant.MachineID(machine)}
-	}
+	filter := plant.AlarmFilter{Active: &active, Machines: v.machineFilter(), Search: strings.TrimSpace(v.query.Get("q")), Page: v.paging()}
 	id := strings.ToLower(heading)
 	own := v.query.Setting("show", id) // so that paging one section leaves the other behind
 	return v.regionFor(plant.Supervisor, id, live.Fragment{Subjects: plant.SubjectAlarms}, func(ctx context.Context, mayAct bool) (templ.Component, error) {

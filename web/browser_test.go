@@ -79,7 +79,7 @@ func TestAFormKeepsItsInputAndMarksTheField(t *testing.T) {
 	b.Click("#slot-status-parts_out_warning")
 	b.Type("#slot-status-minutes", "soon")
 	b.Click("#slot-status .primary")
-	b.WaitText("#slot-status-minutes-error", "must be a number")
+	b.WaitText("#slot-status-minutes-error", "Must be a number")
 	b.WaitFor(`document.querySelector("[aria-invalid]").value === "soon"`)
 
 	b.Fill("#slot-status-minutes", "2,5")

@@ -1,15 +1,18 @@
 package web
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"io"
 	"net/http"
 	"net/url"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/a-h/templ"
 	"github.com/go-chi/chi/v5"
@@ -24,8 +27,14 @@ import (
 type commandForm struct {
 	kind    plant.CommandKind
 	button  string
-	confirm bool              // the command can move or stop a machine
-	fields  map[string]string // the form's input for each argument that can be refused
+	confirm bool            // the command can move or stop a machine
+	effect  string          // said in the confirmation, after the command's own words
+	needs   []plant.Control // the control states in which the machine takes it; nil for any on-line one
+	empties bool            // once sent
+	// fields gives the input for an argument that is called differently, by the argument's first or last part.
+	fields map[string]string
+	// options loads what a list in the form offers. It may be nil.
+	options func(context.Context, *server, plant.Machine) ([]templates.Option, error)
 	parse   func(*input) []plant.Command
 	// fit refuses a command that contradicts what is known of the machine. It may be nil.
 	fit  func(context.Context, *server, plant.Machine, plant.Command) error
@@ -33,14 +42,49 @@ type commandForm struct {
 }
 
 // formFor returns a form by its name, if the machine takes its command.
-func (s *server) formFor(m plant.Machine, name string) (commandForm, bool) {
-	form, ok := slotForms[name]
-	return form, ok && slices.Contains(s.Floor.Abilities(m.ID).Commands, form.kind)
+func formFor(m plant.Machine, name string) (commandForm, bool) {
+	for i, action := range m.Abilities.Actions {
+		if name == actionName(i) {
+			return actionForm(action), true
+		}
+	}
+	for _, forms := range []map[string]commandForm{slotForms, controlForms, recipeForms, terminalForms} {
+		if form, ok := forms[name]; ok {
+			return form, m.Abilities.Can(form.kind)
+		}
+	}
+	return commandForm{}, false
+}
+
+// obstacle says why the machine would not take the command now, or "".
+func (f commandForm) obstacle(m plant.Machine) string {
+	switch {
+	case !m.Connected:
+		return "The link to " + m.Name + " is down."
+	case m.Control == plant.Offline && f.kind != plant.KindControlState:
+		return m.Name + " is off-line."
+	case m.Control != "" && f.needs != nil && !slices.Contains(f.needs, m.Control):
+		return fmt.Sprintf("%s is in %s mode, and takes this only in %s mode.", m.Name, m.Control, f.needs[0])
+	default:
+		return ""
+	}
+}
+
+// draw loads the form's options when it is rendered.
+func (s *server) draw(form commandForm, state templates.CommandForm) templ.Component {
+	return templ.ComponentFunc(func(ctx context.Context, w io.Writer) (err error) {
+		if form.options != nil {
+			if state.Options, err = form.options(ctx, s, state.Machine); err != nil {
+				return err
+			}
+		}
+		return form.show(state).Render(ctx, w)
+	})
 }
 
 // blankForm returns a form as it first appears. preset is pairs of field and value.
 func (s *server) blankForm(v *view, m plant.Machine, name string, preset ...string) (templ.Component, bool) {
-	form, ok := s.formFor(m, name)
+	form, ok := formFor(m, name)
 	if !ok {
 		return nil, false
 	}
@@ -49,19 +93,14 @@ func (s *server) blankForm(v *view, m plant.Machine, name string, preset ...stri
 	for pair := range slices.Chunk(preset, 2) {
 		state.Values.Set(pair[0], pair[1])
 	}
-	return form.show(state), true
+	return s.draw(form, state), true
 }
 
 func (s *server) formState(v *view, m plant.Machine, name string, form commandForm) templates.CommandForm {
 	role := form.kind.Role()
-	submit := v.regionFor(role, name+"-submit", watch(m, plant.SubjectLinks, 0), func(_ context.Context, allowed bool) (templ.Component, error) {
-		obstacle := ""
-		if !allowed {
-			obstacle = fmt.Sprintf("Needs the %s role.", role)
-		} else if !s.Floor.Runner(m.Link).Health().Connected {
-			obstacle = "The link to " + m.Name + " is down."
-		}
-		return templates.SubmitButton(form.button, obstacle), nil
+	submit := v.regionFor(role, name+"-submit", watch(m, plant.SubjectLinks|plant.SubjectStates, time.Second/2), func(ctx context.Context, allowed bool) (templ.Component, error) {
+		now, err := s.Floor.Machine(ctx, m.ID)
+		return templates.SubmitButton(form.button, cmp.Or(templates.NeedsRole(role, allowed), form.obstacle(now))), err
 	})
 	return templates.CommandForm{
 		Form:   templates.Form{ID: name},
@@ -76,7 +115,7 @@ func (s *server) postCommand(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	name := chi.URLParam(r, "form")
-	form, ok := s.formFor(m, name)
+	form, ok := formFor(m, name)
 	if !ok {
 		return plant.ErrNotFound
 	}
@@ -92,25 +131,27 @@ func (s *server) postCommand(w http.ResponseWriter, r *http.Request) error {
 	} else if err != nil {
 		return err
 	}
-	return render(w, r, status, form.show(state))
+	return render(w, r, status, s.draw(form, state))
 }
 
 // advance takes a posted form one step: to its confirmation, or out to the machine.
 func (s *server) advance(v *view, form commandForm, state *templates.CommandForm) error {
-	ctx, in := v.request.Context(), &input{Values: state.Values}
+	ctx, in := v.request.Context(), &input{Values: state.Values, machine: state.Machine}
 	commands := form.parse(in)
 	if err := in.bad.Err(); err != nil {
 		return err
 	}
 	requests, effects := make([]command.Request, len(commands)), make([]string, len(commands))
 	for i, c := range commands {
-		requests[i], effects[i] = command.Request{Actor: v.actor, Machine: state.Machine.ID, Command: c}, c.Effect()
+		requests[i] = command.Request{Actor: v.actor, Machine: state.Machine.ID, Command: c}
 		if key := in.Get("key"); key != "" {
 			requests[i].Key = fmt.Sprint(key, "/", i)
 		}
-		if _, err := s.Desk.Check(ctx, requests[i]); err != nil {
+		order, err := s.Desk.Check(ctx, requests[i])
+		if err != nil {
 			return err
 		}
+		effects[i] = strings.TrimSpace(order.Command.Effect() + " " + form.effect)
 		if form.fit != nil {
 			if err := form.fit(ctx, s, state.Machine, c); err != nil {
 				return err
@@ -134,15 +175,21 @@ func (s *server) advance(v *view, form commandForm, state *templates.CommandForm
 		}
 		state.Outcomes = append(state.Outcomes, s.liveOutcome(v, record.ID))
 	}
+	if form.empties {
+		state.Values = nil
+	}
 	return nil
 }
 
 // mark puts each refusal at its input, or below the form if it has none.
 func (f commandForm) mark(state *templates.CommandForm, invalid plant.Invalid) {
 	for _, e := range invalid {
+		first, _, _ := strings.Cut(e.Field, ".")
 		argument := e.Field[strings.LastIndexByte(e.Field, '.')+1:]
-		if field, ok := f.fields[argument]; ok {
+		if field := cmp.Or(f.fields[argument], f.fields[first]); field != "" {
 			state.Errors.Add(field, "%s", e.Reason)
+		} else if state.Values.Has(e.Field) && e.Field != "key" {
+			state.Errors = append(state.Errors, e)
 		} else if problem := argument + ": " + e.Reason; !slices.Contains(state.Problems, problem) {
 			state.Problems = append(state.Problems, problem)
 		}

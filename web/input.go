@@ -13,7 +13,8 @@ import (
 // input reads a posted form, and collects what cannot be read.
 type input struct {
 	url.Values
-	bad plant.Invalid
+	machine plant.Machine
+	bad     plant.Invalid
 }
 
 func (in *input) text(field string) string { return strings.TrimSpace(in.Get(field)) }
@@ -45,4 +46,24 @@ func (in *input) minutes(field string) int {
 	}
 	minutes, _ := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
 	return int(math.Round(minutes * 60))
+}
+
+var decimalComma = regexp.MustCompile(`^([+-]?\d+),(\d{1,2}|\d{4,})$`)
+
+// number takes a decimal comma for a point, unless it could mark thousands.
+func (in *input) number(field string) string {
+	return decimalComma.ReplaceAllString(in.text(field), "$1.$2")
+}
+
+const parameterPrefix = "parameters."
+
+// parameters reads inputs that are called as in the API.
+func (in *input) parameters(all []plant.Parameter) map[string]string {
+	values := map[string]string{}
+	for _, p := range all {
+		if values[p.Name] = in.text(parameterPrefix + p.Name); p.Type != plant.TextType {
+			values[p.Name] = in.number(parameterPrefix + p.Name)
+		}
+	}
+	return values
 }

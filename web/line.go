@@ -14,7 +14,8 @@ import (
 )
 
 // summarySubjects is all that a floor.Summary is made of.
-const summarySubjects = plant.SubjectStates | plant.SubjectAlarms | plant.SubjectSlots | plant.SubjectOutput | plant.SubjectLinks
+const summarySubjects = plant.SubjectStates | plant.SubjectAlarms | plant.SubjectSlots | plant.SubjectOutput | plant.SubjectLinks |
+	plant.SubjectValues | plant.SubjectLots | plant.SubjectRecipes
 
 // summaryRefresh lets panels age out of the last hour on a line that has gone quiet.
 const summaryRefresh = 30 * time.Second

@@ -35,32 +35,45 @@ func (s *server) machine(build tab) builder {
 		if err != nil {
 			return err
 		}
-		f := watch(m, plant.SubjectStates|plant.SubjectLinks, 0)
+		f := watch(m, summarySubjects, 0)
 		f.Key = string(m.ID)
-		header := v.region("machine", f, func(ctx context.Context) (templ.Component, error) {
-			now, err := s.Floor.Machine(ctx, m.ID)
-			return templates.MachineHeader(now), err
+		header := v.regionFor(plant.Supervisor, "machine", f, func(ctx context.Context, mayAct bool) (templ.Component, error) {
+			summary, err := s.Floor.SummarizeMachine(ctx, m.ID)
+			return templates.MachineHeader(summary, mayAct), err
 		})
 		plan, _ := s.Floor.Layout.Plan(m.Line)
 		v.title, v.section = m.Name, "/"
-		v.content = templates.MachinePage(plan, s.tabs(m), v.query.Path, header, content)
+		v.content = templates.MachinePage(plan, tabs(m), v.query.Path, header, content)
 		return nil
 	}
 }
 
-func (s *server) tabs(m plant.Machine) []templates.Tab {
-	base := templates.MachineURL(m.ID)
-	tabs := []templates.Tab{{Path: base, Label: "Overview"}}
-	if s.Floor.Abilities(m.ID).Bank != nil {
-		tabs = append(tabs, templates.Tab{Path: base + "/picks", Label: "Pick-up"}, templates.Tab{Path: base + "/job", Label: "Job"})
+func tabs(m plant.Machine) []templates.Tab {
+	base, can := templates.MachineURL(m.ID), m.Abilities
+	var all []templates.Tab
+	add := func(offered bool, path, label string) {
+		if offered {
+			all = append(all, templates.Tab{Path: path, Label: label})
+		}
 	}
-	return append(tabs,
-		templates.Tab{Path: "/alarms?machine=" + string(m.ID), Label: "Alarms"},
-		templates.Tab{Path: "/commands?machine=" + string(m.ID), Label: "Commands"},
-		templates.Tab{Path: "/links/" + m.Link, Label: "Traffic"})
+	add(true, base, "Overview")
+	add(can.Bank != nil, base+"/picks", "Pick-up")
+	add(can.Bank != nil, base+"/job", "Job")
+	add(can.Can(plant.KindRemoteCommand) || can.Can(plant.KindControlState), base+"/control", "Control")
+	add(can.Recipes != nil, base+"/recipes", "Recipes")
+	add(can.Can(plant.KindTerminalMessage), base+"/messages", "Messages")
+	add(can.Lots, lotsPath+"?machine="+string(m.ID), "Lots")
+	add(true, "/alarms?machine="+string(m.ID), "Alarms")
+	add(len(can.Commands) > 0, "/commands?machine="+string(m.ID), "Commands")
+	add(true, "/links/"+m.Link, "Traffic")
+	return all
 }
 
 func (s *server) mainTab(v *view, m plant.Machine) (templ.Component, error) {
-	feeders, err := s.feeders(v, m)
-	return templates.Stack(feeders, s.heads(v, m)), err
+	if m.Abilities.Bank != nil {
+		feeders, err := s.feeders(v, m)
+		return templates.Stack(feeders, s.heads(v, m)), err
+	}
+	trend, err := s.trend(v, m)
+	return templates.Stack(s.process(v, m), trend), err
 }

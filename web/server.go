@@ -42,8 +42,7 @@ type server struct {
 	build string // changes when an open page no longer fits the server
 }
 
-// maxBody is the largest request body, in bytes.
-const maxBody = 1 << 20
+const apiPrefix = "/api/v1"
 
 // NewHandler returns the pages, the API and the static files.
 func NewHandler(o Options) http.Handler {
@@ -55,11 +54,11 @@ func NewHandler(o Options) http.Handler {
 	compress := middleware.Compress(4)
 
 	r := chi.NewRouter()
-	r.Use(s.guard, middleware.GetHead, middleware.RequestSize(maxBody))
+	r.Use(s.guard, middleware.GetHead, limitBody)
 	r.NotFound(s.handle(func(http.ResponseWriter, *http.Request) error { return plant.ErrNotFound }))
 	r.Get("/healthz", s.health)
 	r.With(compress).Get(static.Prefix+"*", static.Serve)
-	r.With(compress).Mount("/api/v1", api.NewHandler(api.Options{Floor: o.Floor, Store: o.Store, Desk: o.Desk, Accounts: o.Accounts, Log: o.Log}))
+	r.With(compress).Mount(apiPrefix, api.NewHandler(api.Options{Floor: o.Floor, Store: o.Store, Desk: o.Desk, Accounts: o.Accounts, Log: o.Log}))
 	s.routes(r.With(compress, crossOrigin.Handler), r)
 	return r
 }
@@ -73,32 +72,48 @@ func (s *server) routes(r, sockets chi.Router) {
 	}
 
 	for pattern, build := range map[string]builder{
-		"/":                    s.overview,
-		"/lines/{id}":          s.line,
-		"/machines/{id}":       s.machine(s.mainTab),
-		"/machines/{id}/picks": s.machine(s.picksTab),
-		"/machines/{id}/job":   s.machine(s.jobTab),
-		"/alarms":              s.alarms,
-		"/commands":            s.commands,
-		"/commands/{id}":       s.command,
-		"/links":               s.links,
-		"/links/{id}":          s.traffic,
-		"/messages/{id}":       s.message,
-		"/account":             s.account,
-		wallPath:               s.wall,
+		"/":                       s.overview,
+		"/lines/{id}":             s.line,
+		"/machines/{id}":          s.machine(s.mainTab),
+		"/machines/{id}/picks":    s.machine(s.picksTab),
+		"/machines/{id}/job":      s.machine(s.jobTab),
+		"/machines/{id}/control":  s.machine(s.controlTab),
+		"/machines/{id}/recipes":  s.machine(s.heldTab),
+		"/machines/{id}/messages": s.machine(s.terminalTab),
+		lotsPath:                  s.lots,
+		"/lots/{id}":              s.lot,
+		recipesPath:               s.recipes(templates.Form{}),
+		"/recipe":                 s.recipe,
+		"/recipe/edit":            s.editRecipe,
+		cataloguesPath:            s.catalogues(templates.Catalogue{}),
+		"/alarms":                 s.alarms,
+		"/commands":               s.commands,
+		"/commands/{id}":          s.command,
+		"/links":                  s.links,
+		"/links/{id}":             s.traffic,
+		"/messages/{id}":          s.message,
+		"/account":                s.account,
+		wallPath:                  s.wall,
 	} {
 		r.Get(pattern, s.as(plant.Viewer, s.page(build)))
 		sockets.Get(socketPrefix+pattern, s.as(plant.Viewer, s.socket(build)))
 	}
+	sockets.Get(socketPrefix+framePath, s.as(plant.Viewer, s.socket(func(*view) error { return nil })))
 	sockets.Get(socketPrefix+"/outcomes/{id}", s.as(plant.Viewer, s.socket(s.outcome)))
 
 	r.Get("/machines/{id}/selection", s.as(plant.Viewer, s.selection))
 	r.Get("/messages/{id}/raw", s.as(plant.Viewer, s.rawMessage))
+	r.Get("/recipe/file", s.as(plant.Viewer, s.recipeFile))
 	r.Post("/account", s.as(plant.Viewer, s.changePassword))
 
 	r.Post("/machines/{id}/commands/{form}", s.as(plant.Supervisor, s.postCommand))
 	r.Post("/alarms/{id}/acknowledge", s.as(plant.Supervisor, handleAlarm(s.Store.AcknowledgeAlarm)))
 	r.Post("/alarms/{id}/close", s.as(plant.Supervisor, handleAlarm(s.Store.CloseAlarm)))
+
+	r.Post("/recipe/edit", s.as(plant.Engineer, s.postRecipe))
+	r.Post("/recipes/upload", s.as(plant.Engineer, s.uploadRecipe))
+	r.Post(cataloguesPath, s.as(plant.Engineer, s.importCatalogue))
+	r.Post(cataloguesPath+"/remove", s.as(plant.Engineer, s.removeCatalogue))
 
 	r.Get("/access", s.as(plant.Admin, s.page(s.access(templates.Access{}))))
 	sockets.Get(socketPrefix+"/access", s.as(plant.Admin, s.socket(s.access(templates.Access{}))))

@@ -22,7 +22,6 @@ var slotForms = map[string]commandForm{
 	},
 	"feeder-list": {
 		kind: plant.KindFeederList, button: "Fetch the list",
-		fields: map[string]string{"program": "program", "group": "group"},
 		parse: func(in *input) []plant.Command {
 			return []plant.Command{plant.FetchFeederList{Program: in.text("program"), Group: in.text("group")}}
 		},

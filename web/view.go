@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"net/http"
@@ -12,10 +13,14 @@ import (
 	"linewatch/internal/live"
 	"linewatch/internal/plant"
 	"linewatch/templates"
+	"linewatch/web/api"
 )
 
 // socketPrefix before a page's address gives its socket's.
 const socketPrefix = "/live"
+
+// framePath is a page without content, for a socket that keeps only the frame live.
+const framePath = "/frame"
 
 // pageLength is how many rows a list shows at a time.
 const pageLength = 50
@@ -51,10 +56,7 @@ func (s *server) newView(r *http.Request) *view {
 // region returns a part of the page that is kept live. Unless f has a Key, it
 // is shared by all who have the same address open.
 func (v *view) region(id string, f live.Fragment, load loader) templ.Component {
-	if f.Key == "" {
-		f.Key = v.query.Path + "?" + v.query.Encode()
-	}
-	f.Key += "#" + id
+	f.Key = v.key(f) + "#" + id
 	site := v.site
 	content := templ.ComponentFunc(func(ctx context.Context, w io.Writer) error {
 		component, err := load(ctx)
@@ -70,10 +72,12 @@ func (v *view) region(id string, f live.Fragment, load loader) templ.Component {
 	return templates.Region(id, content)
 }
 
+func (v *view) key(f live.Fragment) string { return cmp.Or(f.Key, v.query.Path+"?"+v.query.Encode()) }
+
 // regionFor is region for content that depends on whether the viewer has a role.
 func (v *view) regionFor(role plant.Role, id string, f live.Fragment, load func(context.Context, bool) (templ.Component, error)) templ.Component {
 	allowed := v.actor.Role.Includes(role)
-	f.Key = v.query.Path + "?" + v.query.Encode() + "|" + strconv.FormatBool(allowed)
+	f.Key = v.key(f) + "|" + strconv.FormatBool(allowed)
 	return v.region(id, f, func(ctx context.Context) (templ.Component, error) { return load(ctx, allowed) })
 }
 
@@ -82,6 +86,9 @@ func (v *view) paging() plant.Page {
 	before, _ := strconv.ParseInt(v.query.Get("before"), 10, 64)
 	return plant.Page{Before: before, Limit: pageLength}
 }
+
+// machineFilter is the machine that the address narrows a list to, or nil.
+func (v *view) machineFilter() []plant.MachineID { return api.MachineFilter(v.query.Values) }
 
 // compose builds a page and its frame.
 func (s *server) compose(r *http.Request, build builder) (*view, templ.Component, error) {
@@ -93,8 +100,8 @@ func (s *server) compose(r *http.Request, build builder) (*view, templ.Component
 		Title: v.title, Section: v.section, Actor: v.actor, Build: s.build, Demo: s.Demo,
 		Socket: socketPrefix + r.URL.RequestURI(),
 	}
-	if r.Method == http.MethodPost { // a refused form, shown on the page that it came from
-		frame.Socket = socketPrefix + v.section
+	if r.Method == http.MethodPost { // the answer to a form has no address of its own
+		frame.Socket = socketPrefix + framePath
 	}
 	if v.frame != nil {
 		return v, v.frame(frame, v.content), nil

@@ -91,5 +91,10 @@ func claimForDemo(ctx context.Context, a *app.App, path string, text []byte) err
 			return err
 		}
 	}
+	for link, texts := range demo.AlarmTexts {
+		if err := a.Store.ImportAlarmTexts(ctx, link, texts); err != nil {
+			return err
+		}
+	}
 	return os.WriteFile(path, text, 0o600)
 }

@@ -38,6 +38,7 @@ func rootCommand() *cobra.Command {
 		SilenceUsage: true, SilenceErrors: true, CompletionOptions: cobra.CompletionOptions{HiddenDefaultCmd: true},
 	}
 	root.AddCommand(demoCommand(), initCommand(), checkCommand(), serveCommand(), userCommand(), tokenCommand(), simulateCommand(),
+		importCommand(), discoverCommand(),
 		&cobra.Command{Use: "version", Short: "Print the version", Args: cobra.NoArgs, Run: func(cmd *cobra.Command, _ []string) {
 			say(cmd, "linewatch %s", version())
 		}})
@@ -92,10 +93,14 @@ func withConfig(cmd *cobra.Command, run func(*cobra.Command, config.Config, []st
 // withStore is withConfig for a command that works on the database, beside a running server or not.
 func withStore(cmd *cobra.Command, run func(*cobra.Command, *store.Store, []string) error) *cobra.Command {
 	return withConfig(cmd, func(cmd *cobra.Command, c config.Config, args []string) error {
-		s, err := store.Open(c.Data, func(plant.Change) {}, slog.New(slog.DiscardHandler))
-		if err != nil {
-			return err
-		}
-		return errors.Join(run(cmd, s, args), s.Close())
+		return useStore(c, func(s *store.Store) error { return run(cmd, s, args) })
 	})
+}
+
+func useStore(c config.Config, use func(*store.Store) error) error {
+	s, err := store.Open(c.Data, func(plant.Change) {}, slog.New(slog.DiscardHandler))
+	if err != nil {
+		return err
+	}
+	return errors.Join(use(s), s.Close())
 }

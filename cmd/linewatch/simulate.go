@@ -1,11 +1,14 @@
 package main
 
 import (
+	"fmt"
+	"strings"
+
 	"github.com/spf13/cobra"
 )
 
 func simulateCommand() *cobra.Command {
-	return group("simulate PROTOCOL", "Run one simulated machine, for commissioning and tests", simulateNexim())
+	return group("simulate PROTOCOL", "Run one simulated machine, for commissioning and tests", simulateNexim(), simulateGEM())
 }
 
 // simulation is the flags that every simulator takes.
@@ -21,4 +24,12 @@ func simulationFlags(cmd *cobra.Command, listen string) *simulation {
 	cmd.Flags().Uint64Var(&s.seed, "seed", 1, "the same seed gives the same run")
 	cmd.Flags().Float64Var(&s.speed, "speed", 1, "simulated seconds per second")
 	return s
+}
+
+// hostMistakes makes the exit status tell whether the host answered as it should.
+func hostMistakes(faults []string) error {
+	if len(faults) == 0 {
+		return nil
+	}
+	return fmt.Errorf("the host made mistakes:\n%s", strings.Join(faults, "\n"))
 }

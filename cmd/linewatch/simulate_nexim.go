@@ -49,10 +49,7 @@ func runNexim(cmd *cobra.Command, server *nexim.Server, options nexim.Options) e
 	if err := line.Run(cmd.Context(), server); err != nil {
 		return err
 	}
-	if faults := server.Faults(); len(faults) > 0 {
-		return fmt.Errorf("the host made mistakes:\n%s", strings.Join(faults, "\n"))
-	}
-	return nil
+	return hostMistakes(server.Faults())
 }
 
 func replayNexim(cmd *cobra.Command, server *nexim.Server, path string, speed float64, exit bool) error {

@@ -2,10 +2,12 @@ package app
 
 import (
 	"linewatch/internal/link"
+	"linewatch/internal/protocol/gem"
 	"linewatch/internal/protocol/nexim"
 )
 
 // Protocols are the machine interfaces that a configuration may name.
 var Protocols = []link.Protocol{
 	nexim.Protocol,
+	gem.Protocol,
 }

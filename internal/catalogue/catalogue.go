@@ -110,3 +110,12 @@ func readCode(cell string) (string, error) {
 	}
 	return code, nil
 }
+
+// Summary tells the person who imported the catalogue what was taken, and what was guessed.
+func (c Catalogue) Summary() string {
+	summary := fmt.Sprintf("Imported %d alarm texts.", len(c.Entries))
+	if c.Guessed {
+		summary += " The file was read as " + c.Encoding + "; if the texts look wrong, import it again and give its encoding."
+	}
+	return summary
+}

@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"slices"
 	"sync"
 	"time"
 
@@ -50,36 +49,43 @@ func NewDesk(f *floor.Floor, s *store.Store, log *slog.Logger) *Desk {
 	return &Desk{floor: f, store: s, log: log}
 }
 
-// Check returns the machine if the request may be sent to it. Otherwise the
-// error is plant.ErrForbidden or a plant.Invalid.
-func (d *Desk) Check(ctx context.Context, r Request) (plant.Machine, error) {
+// Check returns the order that a request would become, without its ID. The
+// error is plant.ErrForbidden or a plant.Invalid if it may not be sent.
+func (d *Desk) Check(ctx context.Context, r Request) (order plant.Order, err error) {
 	kind := r.Command.Kind()
 	if err := r.Actor.Needs(kind.Role()); err != nil {
-		return plant.Machine{}, err
+		return order, err
 	}
-	machine, err := d.floor.Machine(ctx, r.Machine)
+	order.Machine, err = d.floor.Machine(ctx, r.Machine)
 	switch {
 	case errors.Is(err, plant.ErrNotFound):
-		return machine, plant.Refuse("machine", "no machine %.80q has reported", r.Machine)
+		return order, plant.Refuse("machine", "no machine %.80q has reported", r.Machine)
 	case err != nil:
-		return machine, err
-	case !slices.Contains(d.floor.Abilities(r.Machine).Commands, kind):
-		return machine, plant.Refuse("kind", "%s takes no %s", machine.Name, kind)
+		return order, err
+	case !order.Machine.Abilities.Can(kind):
+		return order, plant.Refuse("kind", "%s takes no %s", order.Machine.Name, kind)
 	case len(r.Key) > MaxKey:
-		return machine, plant.Refuse("key", "is longer than %d bytes", MaxKey)
+		return order, plant.Refuse("key", "is longer than %d bytes", MaxKey)
 	}
 	if err := r.Command.Check(); err != nil {
-		return machine, err
+		return order, err
 	}
-	return machine, d.floor.Runner(machine.Link).Driver.Check(machine, r.Command)
+	if order.Command, err = d.fillRecipe(ctx, order.Machine, r.Command); err != nil {
+		return order, err
+	}
+	return order, d.floor.Runner(order.Machine.Link).Driver.Check(order.Machine, order.Command)
 }
 
 // Submit stores a command and starts sending it. It returns the record as it is then.
 func (d *Desk) Submit(ctx context.Context, r Request) (plant.CommandRecord, error) {
-	machine, err := d.Check(ctx, r)
+	order, err := d.Check(ctx, r)
+	if err == nil {
+		r.Command, err = d.saveRecipe(ctx, r.Actor, order)
+	}
 	if err != nil {
 		return plant.CommandRecord{}, err
 	}
+	machine := order.Machine
 	args, err := json.Marshal(r.Command)
 	if err != nil {
 		return plant.CommandRecord{}, err

@@ -16,6 +16,17 @@ var parsers = map[plant.CommandKind]func([]byte) (plant.Command, error){
 	plant.KindSlotStatus:  parseAs[plant.SetSlotStatus],
 	plant.KindPartsRefill: parseAs[plant.RefillParts],
 	plant.KindFeederList:  parseAs[plant.FetchFeederList],
+
+	plant.KindRemoteCommand:   parseAs[plant.RemoteCommand],
+	plant.KindQuery:           parseAs[plant.Query],
+	plant.KindControlState:    parseAs[plant.SetControl],
+	plant.KindSetConstants:    parseAs[plant.SetConstants],
+	plant.KindSetClock:        parseAs[plant.SetClock],
+	plant.KindTerminalMessage: parseAs[plant.ShowMessage],
+	plant.KindRecipeUpload:    parseAs[plant.SendRecipe],
+	plant.KindRecipeFetch:     parseAs[plant.FetchRecipe],
+	plant.KindRecipeList:      parseAs[plant.ListRecipes],
+	plant.KindRecipeDelete:    parseAs[plant.DeleteRecipes],
 }
 
 // Parse reads a command's arguments from JSON. The error is a plant.Invalid or,

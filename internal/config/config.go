@@ -3,6 +3,7 @@ package config
 
 import (
 	_ "embed" // for Example
+	"fmt"
 	"regexp"
 	"slices"
 	"time"
@@ -106,7 +107,7 @@ func (c *Config) readLine(t *settings.Table, protocols []link.Protocol) {
 
 func (c *Config) readLink(t *settings.Table, protocols []link.Protocol) link.Config {
 	l := link.Config{ID: id(t), Protocol: t.Required("protocol")}
-	if c.hasLink(l.ID) {
+	if _, err := c.Link(l.ID); err == nil {
 		t.Refuse("id", "another link is already called %q", l.ID)
 	}
 	encoding, err := charset.Lookup(t.String("encoding", "utf-8"))
@@ -135,8 +136,8 @@ func (c *Config) readLink(t *settings.Table, protocols []link.Protocol) link.Con
 
 func (c *Config) readClaim(plan *plant.LinePlan, t *settings.Table) {
 	linkID, name := t.Required("link"), t.Required("name")
-	if !c.hasLink(linkID) {
-		t.Refuse("link", "there is no link called %q", linkID)
+	if _, err := c.Link(linkID); err != nil {
+		t.Refuse("link", "%v", err)
 	}
 	machine := plant.NewMachineID(linkID, name)
 	for _, other := range c.Layout {
@@ -147,6 +148,10 @@ func (c *Config) readClaim(plan *plant.LinePlan, t *settings.Table) {
 	plan.Claims = append(plan.Claims, machine)
 }
 
-func (c *Config) hasLink(id string) bool {
-	return slices.ContainsFunc(c.Links, func(l link.Config) bool { return l.ID == id })
+// Link returns the link with this ID.
+func (c *Config) Link(id string) (link.Config, error) {
+	if i := slices.IndexFunc(c.Links, func(l link.Config) bool { return l.ID == id }); i >= 0 {
+		return c.Links[i], nil
+	}
+	return link.Config{}, fmt.Errorf("there is no link called %q", id)
 }

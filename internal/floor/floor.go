@@ -39,6 +39,18 @@ func (f *Floor) Abilities(machine plant.MachineID) plant.Abilities {
 	return plant.Abilities{}
 }
 
+// RecipeFormats returns each family of recipes that a link takes.
+func (f *Floor) RecipeFormats() []plant.RecipeFormat {
+	var formats []plant.RecipeFormat
+	for _, r := range f.runners {
+		format := r.Driver.Abilities().Recipes
+		if format != nil && !slices.ContainsFunc(formats, func(o plant.RecipeFormat) bool { return o.Family == format.Family }) {
+			formats = append(formats, *format)
+		}
+	}
+	return formats
+}
+
 // Health returns the configured links without their counts. With IDs, it returns only those.
 func (f *Floor) Health(ids ...string) []plant.Link {
 	var links []plant.Link
@@ -65,7 +77,7 @@ func (f *Floor) machinesOn(ctx context.Context, links ...string) ([]plant.Machin
 	machines, err := f.store.Machines(ctx, links)
 	for i := range machines {
 		m := &machines[i]
-		m.Line = f.Layout.LineOf(m.ID)
+		m.Line, m.Abilities = f.Layout.LineOf(m.ID), f.Abilities(m.ID)
 		health := f.Runner(m.Link).Health()
 		if m.Connected = health.Connected; !m.Connected {
 			m.Doubt(health.Since) // the store hears of it a moment later

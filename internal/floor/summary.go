@@ -11,8 +11,8 @@ import (
 // OutputPeriod is how far back the output of a summary is counted.
 const OutputPeriod = time.Hour
 
-// maxAlarms is more active alarms than a line page can usefully list.
-const maxAlarms = 50
+// maxListed is more active alarms or open lots than a line page can usefully list.
+const maxListed = 50
 
 // Summary is what a supervisor wants to know about a line at a glance.
 type Summary struct {
@@ -20,8 +20,11 @@ type Summary struct {
 	Links     []plant.Link
 	Alarms    []plant.Alarm // active, newest first
 	Slots     []plant.Slot  // those with a fault or warning
-	Output    plant.Output  // in the last OutputPeriod
-	CountedAt string        // the machine that Output is from; "" if none has reported a panel
+	Lots      []plant.Lot   // open ones
+	Drifts    []plant.HeldRecipe
+	Values    map[plant.MachineID][]plant.Value // of the machines with zones
+	Output    plant.Output                      // in the last OutputPeriod
+	CountedAt string                            // the machine that Output is from; "" if none has reported a panel
 }
 
 // Stop is a module that is down.
@@ -31,18 +34,35 @@ type Stop struct {
 }
 
 // Summarize reads the summary of one line.
-func (f *Floor) Summarize(ctx context.Context, plan plant.LinePlan) (s Summary, err error) {
-	if s.Line, err = f.Line(ctx, plan); err != nil {
-		return s, err
+func (f *Floor) Summarize(ctx context.Context, plan plant.LinePlan) (Summary, error) {
+	line, err := f.Line(ctx, plan)
+	if err != nil {
+		return Summary{}, err
 	}
-	if sources := plan.Sources(); len(sources) > 0 {
-		s.Links = f.Health(sources...)
+	return f.summarize(ctx, line)
+}
+
+// SummarizeMachine is Summarize as if one machine were a line.
+func (f *Floor) SummarizeMachine(ctx context.Context, id plant.MachineID) (Summary, error) {
+	m, err := f.Machine(ctx, id)
+	if err != nil {
+		return Summary{}, err
+	}
+	return f.summarize(ctx, plant.Line{LinePlan: plant.LinePlan{Links: []string{m.Link}}, Machines: []plant.Machine{m}})
+}
+
+func (f *Floor) summarize(ctx context.Context, line plant.Line) (s Summary, err error) {
+	if s.Line = line; len(line.Sources()) > 0 {
+		s.Links = f.Health(line.Sources()...)
 	}
 	ids := s.MachineIDs()
-	if s.Alarms, _, err = f.store.Alarms(ctx, plant.AlarmFilter{Active: new(true), Machines: ids, Page: plant.Page{Limit: maxAlarms}}); err != nil {
+	if s.Alarms, _, err = f.store.Alarms(ctx, plant.AlarmFilter{Active: new(true), Machines: ids, Page: plant.Page{Limit: maxListed}}); err != nil {
 		return s, err
 	}
 	if s.Slots, err = f.banked(f.store.TroubledSlots(ctx, ids...)); err != nil {
+		return s, err
+	}
+	if err := f.addProcess(ctx, &s); err != nil {
 		return s, err
 	}
 	// A panel is output when it is through the last machine that counts panels.
@@ -54,6 +74,31 @@ func (f *Floor) Summarize(ctx context.Context, plan plant.LinePlan) (s Summary, 
 		}
 	}
 	return s, nil
+}
+
+// addProcess reads what only some machines have, and so skips a line without any.
+func (f *Floor) addProcess(ctx context.Context, s *Summary) (err error) {
+	var ids []plant.MachineID
+	s.Values = map[plant.MachineID][]plant.Value{}
+	for _, m := range s.Machines {
+		if m.Abilities.Lots || m.Abilities.Recipes != nil {
+			ids = append(ids, m.ID)
+		}
+		if len(m.Abilities.Zones) > 0 {
+			if s.Values[m.ID], err = f.store.Values(ctx, m.ID); err != nil {
+				return err
+			}
+		}
+	}
+	if ids == nil {
+		return nil
+	}
+	if s.Lots, _, err = f.store.Lots(ctx, plant.LotFilter{Machines: ids, Open: true, Page: plant.Page{Limit: maxListed}}); err != nil {
+		return err
+	}
+	held, err := f.store.HeldRecipes(ctx, ids...)
+	s.Drifts = slices.DeleteFunc(held, func(h plant.HeldRecipe) bool { return !h.Drifted })
+	return err
 }
 
 // Stops returns the modules that are down, the longest first.

@@ -49,3 +49,34 @@ func Ended(err error, silence time.Duration) error {
 		return err
 	}
 }
+
+// Listen opens the port that a machine dials. It closes when ctx ends. Its error says what to look at.
+func Listen(ctx context.Context, address string) (net.Listener, error) {
+	listener, err := (&net.ListenConfig{KeepAliveConfig: KeepAlive}).Listen(ctx, "tcp", address)
+	switch {
+	case errors.Is(err, syscall.EADDRINUSE):
+		return nil, fmt.Errorf("another program listens at %s already; stop it or choose another port", address)
+	case errors.Is(err, syscall.EADDRNOTAVAIL):
+		return nil, fmt.Errorf("%s is not an address of this computer", address)
+	case err != nil:
+		return nil, err
+	}
+	context.AfterFunc(ctx, func() { _ = listener.Close() })
+	return listener, nil
+}
+
+// Accept waits for one machine to dial in.
+func Accept(ctx context.Context, address string) (net.Conn, error) {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	listener, err := Listen(ctx, address)
+	if err != nil {
+		return nil, err
+	}
+	defer listener.Close()
+	conn, err := listener.Accept()
+	if err != nil && ctx.Err() != nil {
+		err = fmt.Errorf("no machine has dialled %s; check the host address that is set at the machine, and the firewall", address)
+	}
+	return conn, err
+}

@@ -50,11 +50,19 @@ type Sender interface {
 	Send(ctx context.Context, order plant.Order) plant.Outcome
 }
 
-// Recorder is the store as a link sees it. Reports are stored in the order of
-// the calls, and neither method blocks.
-type Recorder interface {
+// Discoverer is a Driver that can describe an unknown machine.
+type Discoverer interface {
+	// Discover drafts a profile from the machine's own lists, and changes nothing there.
+	Discover(ctx context.Context) (string, error)
+}
+
+// Store is the store as a link sees it. Reports are stored in the order of
+// the calls to Record and Note, and neither blocks.
+type Store interface {
 	// Record commits a report. The channel gets one value: nil once it is on disk.
 	Record(plant.Report) <-chan error
 	// Note stores a report that nobody waits for, with the next commit.
 	Note(plant.Report)
+	// RecipeVersion returns a version from the library, the latest for 0, or plant.ErrNotFound.
+	RecipeVersion(ctx context.Context, family, name string, number int) (plant.RecipeVersion, error)
 }

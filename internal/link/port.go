@@ -1,6 +1,7 @@
 package link
 
 import (
+	"context"
 	"errors"
 	"log/slog"
 	"sync/atomic"
@@ -24,6 +25,9 @@ type Port struct {
 // Up declares the link connected. Orders go to sender until Run returns.
 func (p *Port) Up(sender Sender) { p.runner.setHealth(sender, "") }
 
+// Waiting says what a link that is not up yet is waiting for.
+func (p *Port) Waiting(reason string) { p.runner.setHealth(nil, reason) }
+
 // Warn says what does not work on this connection, or with "" that all does.
 func (p *Port) Warn(warning string) {
 	p.runner.changeHealth(func(h *plant.LinkHealth) { h.Warning = warning })
@@ -32,13 +36,20 @@ func (p *Port) Warn(warning string) {
 // Record starts storing a report. Wait for the receipt before acknowledging it.
 func (p *Port) Record(report plant.Report) Receipt {
 	p.stamp(&report)
-	return Receipt{p, p.runner.recorder.Record(report), report.Name, time.Now().Add(p.runner.patience)}
+	return Receipt{p, p.runner.store.Record(report), report.Name, time.Now().Add(p.runner.patience)}
 }
 
 // Note stores a report that needs no acknowledgement, without waiting for the disk.
 func (p *Port) Note(report plant.Report) {
 	p.stamp(&report)
-	p.runner.recorder.Note(report)
+	p.runner.store.Note(report)
+}
+
+// Recipe returns the library's latest version of a recipe, or plant.ErrNotFound.
+func (p *Port) Recipe(ctx context.Context, family, name string) (plant.RecipeVersion, error) {
+	ctx, cancel := context.WithTimeout(ctx, p.runner.patience)
+	defer cancel()
+	return p.runner.store.RecipeVersion(ctx, family, name, 0)
 }
 
 func (p *Port) stamp(report *plant.Report) {

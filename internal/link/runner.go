@@ -30,7 +30,7 @@ type Config struct {
 // Runner keeps one link connected, and knows its health.
 type Runner struct {
 	Config
-	recorder Recorder
+	store    Store
 	patience time.Duration
 	publish  func(plant.Change)
 	log      *slog.Logger
@@ -42,9 +42,9 @@ type Runner struct {
 
 // NewRunner returns a link that is down until Run connects it. A reply waits
 // for the store no longer than patience. publish is told when the health changes.
-func NewRunner(c Config, recorder Recorder, patience time.Duration, publish func(plant.Change), log *slog.Logger) *Runner {
+func NewRunner(c Config, store Store, patience time.Duration, publish func(plant.Change), log *slog.Logger) *Runner {
 	return &Runner{
-		Config: c, recorder: recorder, patience: patience, publish: publish, log: log.With("link", c.ID),
+		Config: c, store: store, patience: patience, publish: publish, log: log.With("link", c.ID),
 		health: plant.LinkHealth{Since: time.Now(), Reason: "connecting"},
 	}
 }

@@ -21,6 +21,7 @@ type Alarm struct {
 	Code           string
 	SubCode        string
 	Text           string
+	LocalText      string // from the catalogue, in a second language
 	Severity       Severity
 	RaisedAt       time.Time
 	ClearedAt      time.Time // zero while active
@@ -38,6 +39,7 @@ type AlarmFilter struct {
 	Active   *bool       // nil: both
 	Machines []MachineID // nil: all
 	Search   string      // in code and text
+	From, To time.Time   // if set, only those that were active in between
 	Page
 }
 

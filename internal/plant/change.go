@@ -11,6 +11,10 @@ const (
 	SubjectPrograms // bills of materials and feeder lists
 	SubjectPicks
 	SubjectOutput
+	SubjectValues
+	SubjectLots
+	SubjectRecipes
+	SubjectTerminal
 	SubjectCommands
 	SubjectTraffic
 	SubjectLinks // up or down

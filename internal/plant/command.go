@@ -20,12 +20,23 @@ const (
 	KindSlotStatus  CommandKind = "slot_status"
 	KindPartsRefill CommandKind = "parts_refill"
 	KindFeederList  CommandKind = "feeder_list"
+
+	KindRemoteCommand   CommandKind = "remote_command"
+	KindQuery           CommandKind = "query"
+	KindControlState    CommandKind = "control_state"
+	KindSetConstants    CommandKind = "set_constants"
+	KindSetClock        CommandKind = "set_clock"
+	KindTerminalMessage CommandKind = "terminal_message"
+	KindRecipeUpload    CommandKind = "recipe_upload"
+	KindRecipeFetch     CommandKind = "recipe_fetch"
+	KindRecipeList      CommandKind = "recipe_list"
+	KindRecipeDelete    CommandKind = "recipe_delete"
 )
 
 // Role returns the lowest role that may send a command of this kind.
 func (k CommandKind) Role() Role {
 	switch k {
-	case KindSlotStatus, KindPartsRefill, KindFeederList:
+	case KindSlotStatus, KindPartsRefill, KindFeederList, KindTerminalMessage:
 		return Supervisor
 	default:
 		return Engineer
@@ -48,6 +59,7 @@ const (
 type Outcome struct {
 	Status CommandStatus
 	Detail string
+	Caveat string // why an accepted command may not have had its effect
 }
 
 // Order is a stored command on its way to a machine.
@@ -76,11 +88,4 @@ type CommandFilter struct {
 	Machine MachineID // "": all
 	Status  CommandStatus
 	Page
-}
-
-// Abilities is what the machines on a link can do. Pages offer no more.
-type Abilities struct {
-	Commands []CommandKind
-	// Bank places a position on the feeder map; nil for machines without feeders.
-	Bank func(Position) Bank
 }

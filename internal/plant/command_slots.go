@@ -163,11 +163,7 @@ type FetchFeederList struct {
 func (FetchFeederList) Kind() CommandKind { return KindFeederList }
 
 // Check implements Command.
-func (c FetchFeederList) Check() error {
-	var bad Invalid
-	require(&bad, "program", c.Program)
-	return bad.Err()
-}
+func (c FetchFeederList) Check() error { return required("program", c.Program) }
 
 // Effect implements Command.
 func (c FetchFeederList) Effect() string { return "Fetch the feeder list of " + c.Program + "." }

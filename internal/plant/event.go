@@ -58,6 +58,14 @@ type AlarmCleared struct {
 	Code, SubCode string
 }
 
+// AlarmsListed is every alarm that a machine has set: it confirms or raises
+// those, and clears the others except those with a code in Ours.
+type AlarmsListed struct {
+	Origin
+	Set  []AlarmRaised
+	Ours []string // raised by Linewatch; the machine knows nothing of them
+}
+
 // CommandAnswered is the machine's answer to an Order.
 type CommandAnswered struct {
 	Origin

@@ -92,12 +92,12 @@ func (l Line) MachineIDs() []MachineID {
 	return ids
 }
 
-// Programs returns the different programs that run on the line.
+// Programs returns the different jobs that run on the line. An oven's recipe is not one.
 func (l Line) Programs() []string {
-	var all Module
+	var all Machine
 	for _, m := range l.Machines {
-		for _, module := range m.Modules {
-			all.Lanes = append(all.Lanes, module.Lanes...)
+		if len(m.Abilities.Zones) == 0 {
+			all.Modules = append(all.Modules, m.Modules...)
 		}
 	}
 	return all.Programs()

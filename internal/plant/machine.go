@@ -34,14 +34,17 @@ func (id MachineID) Link() string {
 
 // Machine is the last known picture of one machine.
 type Machine struct {
-	ID         MachineID
-	Line       string // the configured line that shows it
-	Link       string
-	Name       string
-	NativeLine string // the line name that the machine itself reports
-	Connected  bool
-	Drift      time.Duration // the machine's clock minus ours
-	Modules    []Module      // in the order of CompareModules
+	ID            MachineID
+	Line          string // the configured line that shows it
+	Link          string
+	Name          string
+	NativeLine    string // the line name that the machine itself reports
+	Connected     bool
+	Abilities     Abilities
+	Control       Control
+	NativeControl string
+	Drift         time.Duration // the machine's clock minus ours
+	Modules       []Module      // in the order of CompareModules
 }
 
 // Module is a part of a machine with a state of its own.
@@ -60,8 +63,9 @@ type Lane struct {
 	Program string
 }
 
-// Doubt turns the machine's modules unknown.
-func (m Machine) Doubt(since time.Time) {
+// Doubt turns the machine's modules and its control state unknown.
+func (m *Machine) Doubt(since time.Time) {
+	m.Control, m.NativeControl = "", ""
 	for i := range m.Modules {
 		if o := &m.Modules[i]; o.State != Unknown {
 			o.State, o.Native, o.Since = Unknown, "", since
@@ -92,7 +96,13 @@ func (m Module) Programs() []string {
 }
 
 // Programs returns the different programs in the machine.
-func (m Machine) Programs() []string { return Line{Machines: []Machine{m}}.Programs() }
+func (m Machine) Programs() []string {
+	var all Module
+	for _, module := range m.Modules {
+		all.Lanes = append(all.Lanes, module.Lanes...)
+	}
+	return all.Programs()
+}
 
 // CompareModules orders module IDs so that "2" comes before "10".
 func CompareModules(a, b string) int {

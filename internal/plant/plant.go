@@ -36,6 +36,14 @@ func (v *Invalid) Add(field, format string, args ...any) {
 	*v = append(*v, FieldError{Field: field, Reason: fmt.Sprintf(format, args...)})
 }
 
+// Include adds the refusals of another check. err is nil or an Invalid.
+func (v *Invalid) Include(err error) {
+	var more Invalid
+	if errors.As(err, &more) {
+		*v = append(*v, more...)
+	}
+}
+
 // Err returns v as an error, or nil if nothing was refused.
 func (v Invalid) Err() error {
 	if len(v) == 0 {

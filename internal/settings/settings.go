@@ -130,6 +130,15 @@ func (f *File) Err() error {
 	return errors.Join(errs...)
 }
 
+// Inherit takes over each top-level key of base that f lacks.
+func (f *File) Inherit(base *File) {
+	for key, value := range base.values {
+		if _, own := f.values[key]; !own {
+			f.values[key] = value
+		}
+	}
+}
+
 // Resolve makes a path in the file relative to the file's folder.
 func (t *Table) Resolve(path string) string {
 	if filepath.IsAbs(path) {

@@ -157,3 +157,40 @@ func (t *Table) Tables(key string) []*Table {
 	}
 	return tables
 }
+
+// Table returns the table under [key]. An absent one is empty.
+func (t *Table) Table(key string) *Table {
+	return t.file.table(t.path+"."+key, t.name+key+".", get[map[string]any](t, key, nil, "a table"))
+}
+
+// Words returns a table of texts by their keys.
+func (t *Table) Words(key string) map[string]string {
+	table, words := t.Table(key), map[string]string{}
+	for _, key := range table.Keys() {
+		words[key] = table.Required(key)
+	}
+	return words
+}
+
+// Int returns a whole number from low to high.
+func (t *Table) Int(key string, fallback, low, high int64) int64 {
+	value := get(t, key, fallback, "a whole number")
+	if t.Has(key) && (value < low || value > high) {
+		t.Refuse(key, "must be from %d to %d", low, high)
+		return fallback
+	}
+	return value
+}
+
+// Ints returns a list of whole numbers.
+func (t *Table) Ints(key string) []int64 {
+	return list[int64](t, key, "a list of whole numbers, such as [1, 2]")
+}
+
+// Limit returns a number, or nil if the key is absent.
+func (t *Table) Limit(key string) *float64 {
+	if !t.Has(key) {
+		return nil
+	}
+	return new(t.Number(key, 0, -math.MaxFloat64, math.MaxFloat64))
+}

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"linewatch/internal/plant"
@@ -9,9 +10,9 @@ import (
 
 func (s scene) raiseAlarm(e plant.AlarmRaised) error {
 	s.touch(plant.SubjectAlarms)
-	known, err := s.update(`UPDATE alarm SET unconfirmed = 0
+	known, err := s.update(`UPDATE alarm SET unconfirmed = 0, text = iif(text = '', ?, text)
 		WHERE cleared_at IS NULL AND machine = ? AND module = ? AND code = ? AND sub_code = ?`,
-		s.machine.id, s.moduleName(), e.Code, e.SubCode)
+		e.Text, s.machine.id, s.moduleName(), e.Code, e.SubCode)
 	if err != nil || known {
 		return err
 	}
@@ -24,6 +25,19 @@ func (s scene) clearAlarm(e plant.AlarmCleared) error {
 	return s.exec(`UPDATE alarm SET cleared_at = max(?1, raised_at), unconfirmed = 0
 		WHERE cleared_at IS NULL AND machine = ?2 AND module = ?3 AND code = ?4 AND (sub_code IN (?5, '') OR ?5 = '')`,
 		s.at, s.machine.id, s.moduleName(), e.Code, e.SubCode)
+}
+
+func (s scene) listAlarms(e plant.AlarmsListed) error {
+	s.touch(plant.SubjectAlarms)
+	kept := slices.Clone(e.Ours)
+	for _, set := range e.Set {
+		if err := s.raiseAlarm(set); err != nil {
+			return err
+		}
+		kept = append(kept, set.Code)
+	}
+	return s.exec(`UPDATE alarm SET cleared_at = max(?, raised_at), unconfirmed = 0
+		WHERE cleared_at IS NULL AND machine = ? AND code NOT IN (SELECT value FROM json_each(?))`, s.at, s.machine.id, list(kept))
 }
 
 // AcknowledgeAlarm notes who saw an alarm first.
@@ -64,17 +78,21 @@ func (s *Store) Alarms(ctx context.Context, f plant.AlarmFilter) ([]plant.Alarm,
 	}
 	w.and(f.Active != nil && !*f.Active, `a.cleared_at IS NOT NULL`)
 	w.and(f.Machines != nil, `m.key IN (SELECT value FROM json_each(?))`, list(f.Machines))
-	w.and(f.Search != "", `(a.code || ' ' || a.sub_code || ' ' || a.text) LIKE ? ESCAPE '\'`, contains(f.Search))
+	w.and(!f.To.IsZero(), `a.raised_at <= ? AND (a.cleared_at IS NULL OR a.cleared_at >= ?)`, f.To.UnixMilli(), f.From.UnixMilli())
+	w.and(f.Search != "", `concat_ws(' ', a.code, a.sub_code, a.text, t.text, t.local) LIKE ? ESCAPE '\'`, contains(f.Search))
 	alarms, err := all(ctx, s, func(r row, a *plant.Alarm) error {
-		err := r.Scan(&a.ID, &a.Machine, &a.MachineName, &a.Module, &a.Code, &a.SubCode, &a.Text, &a.Severity,
+		err := r.Scan(&a.ID, &a.Machine, &a.MachineName, &a.Module, &a.Code, &a.SubCode, &a.Text, &a.LocalText, &a.Severity,
 			instant{&a.RaisedAt}, instant{&a.ClearedAt}, &a.ClosedBy, &a.Unconfirmed, instant{&a.AcknowledgedAt}, &a.AcknowledgedBy)
 		if _, behind := s.writer.behind(a.Machine.Link()); behind && a.Active() {
 			a.Unconfirmed = true
 		}
 		return err
-	}, `SELECT a.id, m.key, m.name, a.module, a.code, a.sub_code, a.text, a.severity,
+	}, `SELECT a.id, m.key, m.name, a.module, a.code, a.sub_code,
+			coalesce(t.text, a.text), coalesce(t.local, ''), coalesce(nullif(t.severity, ''), a.severity),
 			a.raised_at, a.cleared_at, a.closed_by, a.unconfirmed, a.acknowledged_at, a.acknowledged_by
-		FROM `+from+` CROSS JOIN machine m ON m.id = a.machine`+w.String()+` ORDER BY a.id DESC LIMIT ?`,
+		FROM `+from+` CROSS JOIN machine m ON m.id = a.machine
+		LEFT JOIN alarm_text t ON t.key = ltrim(upper(a.code), '0')
+			AND t.link = (SELECT max(link) FROM alarm_text WHERE link IN (m.link, '') AND key = ltrim(upper(a.code), '0'))`+w.String()+` ORDER BY a.id DESC LIMIT ?`,
 		append(w.args, f.Limit+1)...)
 	alarms, next := cut(alarms, f.Page, func(a plant.Alarm) int64 { return a.ID })
 	return alarms, next, err

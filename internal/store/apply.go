@@ -44,6 +44,30 @@ func (s scene) apply(event plant.Event) error {
 		return s.raiseAlarm(e)
 	case plant.AlarmCleared:
 		return s.clearAlarm(e)
+	case plant.AlarmsListed:
+		return s.listAlarms(e)
+	case plant.ControlChanged:
+		return s.changeControl(e)
+	case plant.ValuesRead:
+		return s.readValues(e)
+	case plant.LotObserved:
+		return s.observeLot(e)
+	case plant.RecipesListed:
+		return s.listRecipes(e)
+	case plant.RecipeTouched:
+		return s.touchRecipe(e)
+	case plant.RecipeRead:
+		return s.readRecipe(e)
+	case plant.RecipeOffered:
+		return s.offerRecipe(e)
+	case plant.RecipeAgreed:
+		return s.agreeRecipe(e)
+	case plant.MessageShown:
+		return s.showMessage(e)
+	case plant.MessageRecognised:
+		return s.recogniseMessage()
+	case plant.OperatorSaid:
+		return s.addTurn(0, e.Text)
 	case plant.ProgramChanged:
 		return s.changeProgram(e)
 	case plant.BOMListed:

@@ -33,24 +33,24 @@ func (s *Store) AddCommand(c plant.CommandRecord, key string) (id int64, fresh b
 func (s *Store) FinishCommand(ctx context.Context, order plant.Order, outcome plant.Outcome) error {
 	return s.write(ctx, func(t *tx) error {
 		t.touch(order.Machine.Link, plant.SubjectCommands)
-		return t.exec(`UPDATE command SET status = ?, detail = ?, finished_at = ? WHERE id = ? AND status = 'pending'`,
-			outcome.Status, outcome.Detail, time.Now().UnixMilli(), order.ID)
+		return t.exec(`UPDATE command SET status = ?, detail = ?, caveat = ?, finished_at = ? WHERE id = ? AND status = 'pending'`,
+			outcome.Status, outcome.Detail, outcome.Caveat, time.Now().UnixMilli(), order.ID)
 	})
 }
 
 // answerCommand also settles a command that was given up: a late answer is still the truth.
 func (t *tx) answerCommand(link string, at time.Time, e plant.CommandAnswered) error {
 	t.touch(link, plant.SubjectCommands)
-	return t.exec(`UPDATE command SET status = ?, detail = ?, finished_at = ? WHERE id = ? AND status IN ('pending', 'unknown')`,
-		e.Status, e.Detail, at.UnixMilli(), e.Order)
+	return t.exec(`UPDATE command SET status = ?, detail = ?, caveat = ?, finished_at = ? WHERE id = ? AND status IN ('pending', 'unknown')`,
+		e.Status, e.Detail, e.Caveat, at.UnixMilli(), e.Order)
 }
 
-const commandColumns = `SELECT c.id, m.key, m.name, c.kind, c.args, c.effect, c.user, c.created_at, c.finished_at, c.status, c.detail
+const commandColumns = `SELECT c.id, m.key, m.name, c.kind, c.args, c.effect, c.user, c.created_at, c.finished_at, c.status, c.detail, c.caveat
 	FROM command c JOIN machine m ON m.id = c.machine`
 
 func scanCommand(r row, c *plant.CommandRecord) error {
 	return r.Scan(&c.ID, &c.Machine, &c.MachineName, &c.Kind, &c.Args, &c.Effect, &c.User,
-		instant{&c.CreatedAt}, instant{&c.FinishedAt}, &c.Status, &c.Detail)
+		instant{&c.CreatedAt}, instant{&c.FinishedAt}, &c.Status, &c.Detail, &c.Caveat)
 }
 
 // Command returns one command.

@@ -131,9 +131,9 @@ func (s *Store) Machines(ctx context.Context, links []string) ([]plant.Machine, 
 	}
 	rows, err := all(ctx, s, func(r row, j *joined) error {
 		m, o := &j.machine, &j.module
-		return r.Scan(&m.ID, &m.Link, &m.Name, &m.NativeLine, millis{&m.Drift},
+		return r.Scan(&m.ID, &m.Link, &m.Name, &m.NativeLine, millis{&m.Drift}, &m.Control, &m.NativeControl,
 			&o.ID, &o.State, &o.Native, instant{&o.Since}, millis{&o.Cycle}, document[[]plant.Lane]{&o.Lanes})
-	}, `SELECT m.key, m.link, m.name, m.native_line, m.drift,
+	}, `SELECT m.key, m.link, m.name, m.native_line, m.drift, m.control, m.native_control,
 			coalesce(o.name, ''), coalesce(o.state, ''), coalesce(o.native, ''), o.since, o.cycle,
 			(SELECT json_group_array(json_object('Number', lane, 'Program', program)) FROM lane WHERE module = o.id)
 		FROM machine m LEFT JOIN module o ON o.machine = m.id
@@ -150,7 +150,8 @@ func (s *Store) Machines(ctx context.Context, links []string) ([]plant.Machine, 
 			m.Modules = append(m.Modules, j.module)
 		}
 	}
-	for _, m := range machines {
+	for i := range machines {
+		m := &machines[i]
 		if since, behind := s.writer.behind(m.Link); behind {
 			m.Doubt(since)
 		}

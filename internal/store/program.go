@@ -9,7 +9,8 @@ import (
 
 func (s scene) changeProgram(e plant.ProgramChanged) error {
 	s.touch(plant.SubjectStates | plant.SubjectSlots)
-	if err := s.exec(`INSERT INTO program_change (module, lane, at, program) VALUES (?, ?, ?, ?)`,
+	if err := s.exec(`INSERT INTO program_change (module, lane, at, program) SELECT ?1, ?2, ?3, ?4
+		WHERE NOT EXISTS (SELECT 1 FROM lane WHERE module = ?1 AND lane = ?2 AND program = ?4)`,
 		s.module.id, e.Number, s.at, e.Program); err != nil {
 		return err
 	}

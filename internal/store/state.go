@@ -8,13 +8,13 @@ import (
 )
 
 func (s scene) changeState(e plant.StateChanged) error {
-	s.touch(plant.SubjectStates)
-	if err := s.exec(`INSERT INTO state_change (module, at, state, native) VALUES (?, ?, ?, ?)`,
-		s.module.id, s.at, e.State, e.Native); err != nil {
+	changed, err := s.update(`UPDATE module SET since = iif(state = ?1, since, ?3), state = ?1, native = ?2
+		WHERE id = ?4 AND (state != ?1 OR native != ?2)`, e.State, e.Native, s.at, s.module.id)
+	if err != nil || !changed { // a machine that is sampled says the same again and again
 		return err
 	}
-	return s.exec(`UPDATE module SET since = iif(state = ?1, since, ?3), state = ?1, native = ?2 WHERE id = ?4`,
-		e.State, e.Native, s.at, s.module.id)
+	s.touch(plant.SubjectStates)
+	return s.exec(`INSERT INTO state_change (module, at, state, native) VALUES (?, ?, ?, ?)`, s.module.id, s.at, e.State, e.Native)
 }
 
 // loseLink starts a time without data. It changes nothing on a link that is lost already.
@@ -23,7 +23,7 @@ func (t *tx) loseLink(link string, since time.Time) error {
 	// The gap cannot begin before the last thing that the module said.
 	const start = `max(?2, coalesce((SELECT max(at) FROM state_change WHERE module = module.id), 0))`
 	const known = `machine IN ` + machines + ` AND (state != 'unknown' OR native != '')`
-	t.touch(link, plant.SubjectStates|plant.SubjectAlarms|plant.SubjectSlots)
+	t.touch(link, plant.SubjectStates|plant.SubjectAlarms|plant.SubjectSlots|plant.SubjectLots|plant.SubjectValues)
 	if err := t.exec(`INSERT INTO state_change (module, at, state, native)
 		SELECT id, `+start+`, 'unknown', '' FROM module WHERE `+known, link, since.UnixMilli()); err != nil {
 		return err
@@ -32,15 +32,20 @@ func (t *tx) loseLink(link string, since time.Time) error {
 		link, since.UnixMilli()); err != nil {
 		return err
 	}
-	if err := t.exec(`UPDATE lane SET started_at = NULL
-		WHERE module IN (SELECT id FROM module WHERE machine IN `+machines+`)`, link); err != nil {
-		return err
+	const modules = `(SELECT id FROM module WHERE machine IN ` + machines + `)`
+	for _, doubt := range []string{
+		`UPDATE lane SET started_at = NULL WHERE module IN ` + modules,
+		`UPDATE slot SET doubted = 1 WHERE NOT doubted AND module IN ` + modules,
+		`UPDATE alarm SET unconfirmed = 1 WHERE cleared_at IS NULL AND machine IN ` + machines,
+		`UPDATE lot SET doubted = 1 WHERE ended_at IS NULL AND machine IN ` + machines,
+		`UPDATE value SET stale = 1 WHERE NOT stale AND machine IN ` + machines,
+		`UPDATE machine SET control = '', native_control = '' WHERE link = ?1`,
+	} {
+		if err := t.exec(doubt, link); err != nil {
+			return err
+		}
 	}
-	if err := t.exec(`UPDATE slot SET doubted = 1
-		WHERE NOT doubted AND module IN (SELECT id FROM module WHERE machine IN `+machines+`)`, link); err != nil {
-		return err
-	}
-	return t.exec(`UPDATE alarm SET unconfirmed = 1 WHERE cleared_at IS NULL AND machine IN `+machines, link)
+	return nil
 }
 
 // Timeline returns a module's states from one time to another, without holes:

@@ -200,7 +200,7 @@ func (w *writer) setTrouble(err error) {
 	default:
 		return
 	}
-	w.publish(plant.Change{Subjects: plant.SubjectStore | plant.SubjectStates | plant.SubjectAlarms})
+	w.publish(plant.Change{Subjects: plant.SubjectStore | plant.SubjectValues | plant.SubjectStates | plant.SubjectAlarms})
 }
 
 func (w *writer) close() error {

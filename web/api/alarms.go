@@ -27,10 +27,7 @@ func (s *server) alarms(c call) error {
 	if err != nil {
 		return err
 	}
-	filter := plant.AlarmFilter{Active: active, Search: c.URL.Query().Get("q")}
-	if machine := c.URL.Query().Get("machine"); machine != "" {
-		filter.Machines = []plant.MachineID{plant.MachineID(machine)}
-	}
+	filter := plant.AlarmFilter{Active: active, Machines: MachineFilter(c.URL.Query()), Search: c.URL.Query().Get("q")}
 	return history(c, func(page plant.Page) ([]plant.Alarm, int64, error) {
 		filter.Page = page
 		return s.Store.Alarms(c.Context(), filter)

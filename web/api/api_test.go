@@ -27,7 +27,7 @@ func TestFields(t *testing.T) {
 		"/links": `[{"id":"nxt","line":"smt1","protocol":"nexim","address":"` + n.Sim.Addr() + `","connected":true,"since":T,"reason":null,"warning":null,` +
 			`"received":9,"unreadable":0,"lost":0,"last_heard":T}]`,
 		"/messages?link=nxt&q=startev_ack": `[{"id":4,"link":"nxt","direction":"in","name":"STARTEV_ACK","text":"STARTEV_ACK\t2\t\t0","at":T,"problem":null}]`,
-		"/machines": `[{"id":"nxt.NXT1","line":"smt1","link":"nxt","name":"NXT1","connected":true,"state":"running","clock_drift_seconds":0,` +
+		"/machines": `[{"id":"nxt.NXT1","line":"smt1","link":"nxt","name":"NXT1","connected":true,"state":"running","control":null,"clock_drift_seconds":0,` +
 			`"commands":["slot_status","parts_refill","feeder_list"],"modules":[{"id":"1","state":"running","native_state":"Run","since":T,` +
 			`"program":"PSU_TA","lanes":[{"lane":1,"program":"PSU_TA"}],"cycle_seconds":null}]}]`,
 		"/machines/nxt.NXT1/slots?limit=2": `[{"module":"1","stage":1,"slot":5,"part":"C0402","job_parts":["C0402"],"feeder":"F5","reel":"REEL5",` +
@@ -39,7 +39,7 @@ func TestFields(t *testing.T) {
 			`"unconfirmed":false,"raised_at":T,"cleared_at":null,"closed_by":null,"acknowledged_at":null,"acknowledged_by":null}]`,
 		"/alarms?active=false": `[]`,
 		"/commands/1": `{"id":1,"machine":"nxt.NXT1","kind":"slot_status","args":` + blockSlot + `,"status":"accepted",` +
-			`"detail":"The machine answered OK.","user":"supervisor-token","created_at":T,"finished_at":T}`,
+			`"detail":"The machine answered OK.","caveat":null,"user":"supervisor-token","created_at":T,"finished_at":T}`,
 	} {
 		if got := instants.ReplaceAllString(n.Do(plant.Viewer, http.MethodGet, "/api/v1"+path, "").Body, "T"); got != want+"\n" {
 			t.Errorf("%s\ngot  %swant %s", path, got, want)

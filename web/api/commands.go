@@ -21,6 +21,7 @@ type commandJSON struct {
 	Args       json.RawMessage     `json:"args"`
 	Status     plant.CommandStatus `json:"status"`
 	Detail     string              `json:"detail"`
+	Caveat     *string             `json:"caveat"`
 	User       string              `json:"user"`
 	CreatedAt  *time.Time          `json:"created_at"`
 	FinishedAt *time.Time          `json:"finished_at"`
@@ -28,7 +29,7 @@ type commandJSON struct {
 
 func toCommandJSON(c plant.CommandRecord) commandJSON {
 	return commandJSON{
-		ID: c.ID, Machine: c.Machine, Kind: c.Kind, Args: json.RawMessage(c.Args), Status: c.Status, Detail: c.Detail,
+		ID: c.ID, Machine: c.Machine, Kind: c.Kind, Args: json.RawMessage(c.Args), Status: c.Status, Detail: c.Detail, Caveat: orNull(c.Caveat),
 		User: c.User, CreatedAt: instant(c.CreatedAt), FinishedAt: instant(c.FinishedAt),
 	}
 }

@@ -92,3 +92,11 @@ func each[T, J any](rows []T, convert func(T) J) []J {
 	}
 	return all
 }
+
+// MachineFilter returns the machine that a query narrows a list to, or nil.
+func MachineFilter(query url.Values) []plant.MachineID {
+	if machine := query.Get("machine"); machine != "" {
+		return []plant.MachineID{plant.MachineID(machine)}
+	}
+	return nil
+}

@@ -18,6 +18,7 @@ type machineJSON struct {
 	Name       string              `json:"name"`
 	Connected  bool                `json:"connected"`
 	State      plant.State         `json:"state"`
+	Control    *plant.Control      `json:"control"`
 	ClockDrift float64             `json:"clock_drift_seconds"`
 	Commands   []plant.CommandKind `json:"commands"`
 	Modules    []moduleJSON        `json:"modules"`
@@ -38,10 +39,10 @@ type laneJSON struct {
 	Program string `json:"program"`
 }
 
-func (s *server) machineJSON(m plant.Machine) machineJSON {
+func toMachineJSON(m plant.Machine) machineJSON {
 	return machineJSON{
-		ID: m.ID, Line: m.Line, Link: m.Link, Name: m.Name, Connected: m.Connected, State: m.Worst().State,
-		ClockDrift: m.Drift.Seconds(), Commands: append([]plant.CommandKind{}, s.Floor.Abilities(m.ID).Commands...),
+		ID: m.ID, Line: m.Line, Link: m.Link, Name: m.Name, Connected: m.Connected, State: m.Worst().State, Control: orNull(m.Control),
+		ClockDrift: m.Drift.Seconds(), Commands: append([]plant.CommandKind{}, m.Abilities.Commands...),
 		Modules: each(m.Modules, func(o plant.Module) moduleJSON {
 			return moduleJSON{
 				ID: o.ID, State: o.State, NativeState: o.Native, Since: instant(o.Since), Program: cmp.Or(o.Programs()...),
@@ -56,7 +57,7 @@ func (s *server) machines(c call) error {
 	if err != nil {
 		return err
 	}
-	return present(c, machines, s.machineJSON)
+	return present(c, machines, toMachineJSON)
 }
 
 func (s *server) machineOf(c call) (plant.Machine, error) {
@@ -68,7 +69,7 @@ func (s *server) machine(c call) error {
 	if err != nil {
 		return err
 	}
-	return respond(c, http.StatusOK, s.machineJSON(m))
+	return respond(c, http.StatusOK, toMachineJSON(m))
 }
 
 // ofMachine answers with a list that belongs to the machine in the address.

@@ -100,7 +100,7 @@ func Start(t testing.TB, protocol link.Protocol, keys string) *Link {
 	return l
 }
 
-// Record implements link.Recorder.
+// Record implements link.Store.
 func (l *Link) Record(report plant.Report) <-chan error {
 	l.Note(report)
 	l.mu.Lock()
@@ -114,11 +114,16 @@ func (l *Link) Record(report plant.Report) <-chan error {
 	return done
 }
 
-// Note implements link.Recorder.
+// Note implements link.Store.
 func (l *Link) Note(report plant.Report) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.reports = append(l.reports, report)
+}
+
+// RecipeVersion implements link.Store, with an empty library.
+func (l *Link) RecipeVersion(context.Context, string, string, int) (plant.RecipeVersion, error) {
+	return plant.RecipeVersion{}, plant.ErrNotFound
 }
 
 // Hold keeps commits from finishing until Release.

@@ -15,12 +15,8 @@ import (
 	"linewatch/internal/plant"
 )
 
-const (
-	// maxUnanswered is how many messages may wait for the disk before reading pauses.
-	maxUnanswered = 256
-	// writeTimeout ends a connection whose peer does not read.
-	writeTimeout = 10 * time.Second
-)
+// writeTimeout ends a connection whose peer does not read.
+const writeTimeout = 10 * time.Second
 
 // session is one connection. One goroutine reads and never waits for the
 // disk, so keep-alives are answered at once; another sends the other replies,
@@ -38,28 +34,15 @@ type session struct {
 	requests requests
 }
 
-// unansweredMessage is a message that waits for its commit.
-type unansweredMessage struct {
-	record
-	receipt link.Receipt
-}
-
 func newSession(d *driver, port *link.Port, conn net.Conn) *session {
 	return &session{driver: d, port: port, conn: conn, done: make(chan struct{})}
 }
 
 // serve returns why the connection ended, once all that was read is answered.
 func (s *session) serve() (err error) {
-	queue := make(chan unansweredMessage, maxUnanswered)
-	var replying sync.WaitGroup
-	replying.Go(func() {
-		for m := range queue {
-			_ = s.write(reply(m.record, m.receipt.Stored())) // a failed write ends the reads
-		}
-	})
+	replier := s.port.NewReplier()
 	defer func() {
-		close(queue)
-		replying.Wait()
+		replier.Close()
 		s.stopping.Store(true)
 		_ = s.conn.Close()
 		close(s.done)
@@ -71,7 +54,7 @@ func (s *session) serve() (err error) {
 			err = link.Ended(io.EOF, s.silence)
 		}
 	}()
-	return s.read(queue)
+	return s.read(replier)
 }
 
 func (s *session) stopReading() {
@@ -92,7 +75,7 @@ func (s *session) Read(p []byte) (int, error) {
 	return n, err
 }
 
-func (s *session) read(queue chan<- unansweredMessage) error {
+func (s *session) read(replier *link.Replier) error {
 	frames := newFrameReader(s)
 	for {
 		f, err := frames.next()
@@ -109,7 +92,7 @@ func (s *session) read(queue chan<- unansweredMessage) error {
 			s.port.Note(report)
 			_ = s.write(reply(message, true))
 		default:
-			queue <- unansweredMessage{message, s.port.Record(report)}
+			replier.After(report, func(stored bool) { _ = s.write(reply(message, stored)) }) // a failed write ends the reads
 		}
 	}
 }

@@ -5,54 +5,106 @@ package demo
 import (
 	"context"
 	"fmt"
+	"io"
 	"log/slog"
 	"sync"
+	"time"
 
 	"linewatch/internal/sim/nexim"
+	"linewatch/internal/sim/oven"
 )
 
 const freePort = "127.0.0.1:0"
+
+// ovenPace makes the oven faster than the rest: nobody watches a demo for an hour's bake.
+const ovenPace = 10
 
 // Plant is a running set of simulators.
 type Plant struct {
 	Lines string // the [[line]] tables of a configuration
 
+	seed    uint64
+	speed   float64
+	log     *slog.Logger
+	life    context.Context
 	stop    context.CancelFunc
 	running sync.WaitGroup
+	open    []io.Closer
 }
 
 // Start runs the simulators until Close.
 func Start(seed uint64, speed float64, log *slog.Logger) (*Plant, error) {
-	line, err := nexim.NewLine(nexim.Options{Seed: seed, Speed: speed})
-	if err != nil {
-		return nil, err
+	p := &Plant{seed: seed, speed: speed, log: log}
+	p.life, p.stop = context.WithCancel(context.Background())
+	for _, start := range []func() error{p.line("smt1", "SMT 1"), p.placers, p.oven} {
+		if err := start(); err != nil {
+			p.Close()
+			return nil, err
+		}
 	}
-	server, err := nexim.Listen(freePort, log)
-	if err != nil {
-		return nil, err
-	}
-	ctx, stop := context.WithCancel(context.Background())
-	p := &Plant{stop: stop, Lines: fmt.Sprintf(`
-[[line]]
-id   = "smt1"
-name = "SMT 1"
+	return p, nil
+}
 
-  [[line.link]]
-  id       = "nxt"
-  protocol = "nexim"
-  address  = %q
-`, server.Addr())}
+func (p *Plant) line(id, name string) func() error {
+	return func() error {
+		p.Lines += fmt.Sprintf("\n[[line]]\nid   = %q\nname = %q\n", id, name)
+		return nil
+	}
+}
+
+func (p *Plant) link(id, protocol, keys string, args ...any) {
+	p.Lines += fmt.Sprintf("\n[[line.link]]\nid = %q\nprotocol = %q\n", id, protocol) + fmt.Sprintf(keys+"\n", args...)
+}
+
+func (p *Plant) placers() error {
+	line, err := nexim.NewLine(nexim.Options{Seed: p.seed, Speed: p.speed})
+	if err != nil {
+		return err
+	}
+	server, err := nexim.Listen(freePort, p.log)
+	if err != nil {
+		return err
+	}
+	p.open = append(p.open, server)
+	p.link("nxt", "nexim", "address = %q", server.Addr())
 	p.running.Go(func() {
-		defer server.Close()
-		if err := line.Run(ctx, server); err != nil {
-			log.Error("the simulated line has stopped", "reason", err)
+		if err := line.Run(p.life, server); err != nil {
+			p.log.Error("the simulated line has stopped", "reason", err)
 		}
 	})
-	return p, nil
+	return nil
+}
+
+func (p *Plant) oven() error {
+	tool, err := oven.Start(oven.Options{Listen: freePort, Seed: p.seed, Speed: min(p.speed*ovenPace, 1e4), Operator: true, Log: p.log})
+	if err != nil {
+		return err
+	}
+	p.open = append(p.open, tool)
+	p.link("oven", "gem", "address = %q\nprofile = \"gp-oven\"\nsample_period = \"1s\"", tool.Addr())
+	// Its operator sends the recipes to the library once there is a host.
+	p.running.Go(func() {
+		for !tool.Communicating() {
+			select {
+			case <-p.life.Done():
+				return
+			case <-time.After(20 * time.Millisecond):
+			}
+		}
+		for name := range tool.Recipes() {
+			if _, err := tool.UploadRecipe(name); err != nil && p.life.Err() == nil {
+				p.log.Warn("the simulated oven could not send a recipe", "reason", err)
+			}
+		}
+	})
+	return nil
 }
 
 // Close stops the simulators and waits for them.
 func (p *Plant) Close() {
 	p.stop()
 	p.running.Wait()
+	for _, simulator := range p.open {
+		_ = simulator.Close() // nothing is left that could use the error
+	}
 }

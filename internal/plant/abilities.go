@@ -1,0 +1,57 @@
+package plant
+
+import (
+	"slices"
+	"time"
+)
+
+// Abilities is what the machines on a link can do, and what values they have.
+// Pages offer no more. It does not change while Linewatch runs.
+type Abilities struct {
+	Commands []CommandKind
+	// Bank places a position on the feeder map; nil for machines without feeders.
+	Bank func(Position) Bank
+
+	Actions   []Action    // for RemoteCommand
+	Queries   []Action    // for Query
+	Controls  []Choice    // for SetControl
+	Constants []Parameter // for SetConstants
+	Recipes   *RecipeFormat
+	Lots      bool // it reports lots
+
+	Zones        []Zone
+	SamplePeriod time.Duration // of trended values; 0 if it reports none
+}
+
+// Can reports whether a kind of command is taken.
+func (a Abilities) Can(kind CommandKind) bool { return slices.Contains(a.Commands, kind) }
+
+// Action is a remote command or a query that a machine knows.
+type Action struct {
+	Name       string
+	Label      string
+	Effect     string // a sentence for the confirmation
+	Parameters []Parameter
+	Needs      []Control // the control states in which the machine takes it; nil for any
+}
+
+// FindAction returns the action with this name, or an Invalid that lists the others.
+func FindAction(actions []Action, name string) (Action, error) {
+	names := make([]string, len(actions))
+	for i, a := range actions {
+		if names[i] = a.Name; a.Name == name {
+			return a, nil
+		}
+	}
+	return Action{}, Refuse("name", "%.60q is not one of %v", name, names)
+}
+
+// Zone is a heated zone. Its fields name values.
+type Zone struct {
+	Name      string
+	SetPoint  string
+	Actual    string
+	Others    []string // shown with it
+	Alarm     string   // the code of the alarm that it raises outside its tolerance
+	Tolerance float64  // around the set point, in the values' unit
+}

@@ -1,0 +1,31 @@
+package plant
+
+import "time"
+
+// TerminalMessage is one turn in the conversation with a machine's operator.
+type TerminalMessage struct {
+	ID           int64
+	Direction    Direction
+	User         string // who sent it to the machine
+	Text         string
+	At           time.Time
+	RecognisedAt time.Time
+	Replaced     bool // a later message took its place on the screen before it was recognised
+}
+
+// MessageShown is a machine putting an order's text on its screen.
+type MessageShown struct {
+	Origin
+	Order    int64
+	Text     string
+	Replaces bool // the screen holds one message only
+}
+
+// MessageRecognised is the operator confirming the message on the screen.
+type MessageRecognised struct{ Origin }
+
+// OperatorSaid is text that the operator typed at the machine.
+type OperatorSaid struct {
+	Origin
+	Text string
+}
