@@ -47,7 +47,8 @@ CREATE TABLE held_recipe (
     name     TEXT NOT NULL,
     family   TEXT NOT NULL,
     settings TEXT,    -- as last read
-    read_at  INTEGER, -- NULL if it has changed since
+    read_at  INTEGER, -- NULL if it may have changed since
+    changed_at INTEGER NOT NULL DEFAULT 0, -- when it was first read as it is now; 0 if never otherwise
     gone     INTEGER NOT NULL DEFAULT 0,
     baseline INTEGER, -- the number of the version that it is meant to be
     PRIMARY KEY (machine, name)

@@ -19,6 +19,7 @@ document.addEventListener("htmx:error", (event) => {
 document.addEventListener("htmx:finally:request", (event) => {
   if (!posts(event)) return;
   const form = document.getElementById(event.detail.ctx.sourceElement.getAttribute("id"));
+  if (form?.hasAttribute("data-emptied")) form.reset(); // a morph keeps what was typed
   form?.querySelector("[aria-invalid], .confirm, .outcome")?.focus();
 });
 

@@ -59,7 +59,7 @@ document.addEventListener("htmx:ws:before:message:incoming", (event) => {
     if (body.classList.contains("wall")) location.reload();
     else document.getElementById("updated").hidden = false;
   }
-  setText(document.getElementById("clock"), beat.clock);
+  setText(document.getElementById("wall-clock"), beat.clock);
   tick();
 });
 

@@ -487,7 +487,7 @@ func ConstantForm(f CommandForm) templ.Component {
 func allowed(p plant.Parameter) string {
 	texts := make([]string, len(p.Choices))
 	for i, c := range p.Choices {
-		texts[i] = c.Value + " " + c.Label
+		texts[i] = c.Value + ": " + c.Label
 	}
 	return cmp.Or(strings.Join(texts, " · "), p.Range())
 }

@@ -9,7 +9,7 @@ import (
 
 var stateWords = map[plant.State]string{
 	plant.Running: "Running", plant.Starved: "Starved", plant.Blocked: "Blocked", plant.Idle: "Idle",
-	plant.WaitingParts: "Waiting for parts", plant.Stopped: "Stopped", plant.Setup: "Set-up",
+	plant.WaitingParts: "Out of parts", plant.Stopped: "Stopped", plant.Setup: "Set-up",
 	plant.Maintenance: "Maintenance", plant.Off: "Off", plant.Unknown: "Unknown",
 }
 

@@ -30,7 +30,7 @@ func TestAStateChangeArrivesWithoutAReloadAndLeavesAHalfTypedFormAlone(t *testin
 	n.Send("MCSTATECHANGE", "1|5|8")
 	n.Send("ERRORREPORT", "1|1|5|5|0|0|0|0")
 	n.Send("FEEDERSETUP", "1|PSU_TA|1~1|2|F2~")
-	b.WaitText(module1, "Waiting for parts")
+	b.WaitText(module1, "Out of parts")
 	b.WaitText(module1, "Wait Parts")
 	b.WaitFor(`document.getElementById("slot-1_1_5").dataset.tone === "now" && !!document.getElementById("slot-1_1_2")`)
 	b.WaitText("#selection", "Parts out")

@@ -164,3 +164,27 @@ func TestTheDemoShowsAMovingLineOnLoopbackOnly(t *testing.T) {
 	}
 	expect(t, fetch(t, url+"/sign-in", "", "other.test"), "only at a loopback address")
 }
+
+func TestANewToolNeedsAProfileAndNoCode(t *testing.T) {
+	t.Chdir(t.TempDir())
+	simulator, _ := start(t, "simulate", "gem", "--listen", "127.0.0.1:0", "--operator=false")
+	link := fmt.Sprintf("listen = '127.0.0.1:0'\n[[line]]\nid = 'a'\n[[line.link]]\nid = 'new'\nprotocol = 'gem'\naddress = %q\n", simulator.await(t, `at (\S+)\n`))
+	write(t, "linewatch.toml", link+"profile = 'generic'")
+	expect(t, run(t, "", "check", "--connect"), "communicates, and is on-line")
+	draft := run(t, "", "discover", "new")
+	expect(t, draft, `{ id = 44, name = "GemEstabCommDelay", unit = "s", format = "U2", min = 1, max = 10000 }`)
+
+	write(t, "tool.toml", strings.Replace(draft, `name = "TC01_PV"`, `name = "TC01_PV", trend = true`, 1))
+	write(t, "linewatch.toml", link+"profile = 'tool.toml'")
+	write(t, "alarms.csv", "Code;Text\n50001;Door\n")
+	expect(t, run(t, "", "import", "alarms", "alarms.csv", "--link", "old"), `there is no link called "old"`)
+	expect(t, run(t, "", "import", "alarms", "alarms.csv", "--link", "new"), "Imported 1 alarm texts.")
+	token := run(t, "", "token", "add", "test", "--role", "viewer")
+	server, _ := start(t, "serve")
+	url := server.await(t, `at (http\S+)\n`)
+	linktest.Eventually(t, "a value", func() bool {
+		return strings.Contains(fetch(t, url+"/api/v1/machines/new.Tool/values", token, ""), "TC01_PV")
+	})
+	expect(t, fetch(t, url+"/api/v1/machines", token, ""), `"control":"remote"`)
+	expect(t, fetch(t, url+"/catalogues?link=new", token, ""), "Door")
+}

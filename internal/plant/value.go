@@ -64,3 +64,9 @@ type ValuesRead struct {
 	Values  []Value
 	Holding bool // the process is meant to be at its set points
 }
+
+// ValuesLost names variables that a machine was asked for and did not give.
+type ValuesLost struct {
+	Origin
+	Names []string
+}

@@ -111,16 +111,18 @@ func (r *reader) across(heading sheet.Row, below []sheet.Row) {
 
 var (
 	valueHeadings = []string{"value", "values", "setting", "setpoint"}
-	digits        = regexp.MustCompile(`^\d+$`)
+	// remarkHeadings are over columns that hold no bare number.
+	remarkHeadings = []string{"", "unit", "units", "comment", "note", "remark", "description"}
+	digits         = regexp.MustCompile(`^\d+( ?\D{1,4})?$`)
 )
 
 // down skips a title and a header, and takes the value from the column so headed, or from beside the name.
 func (r *reader) down(rows []sheet.Row) {
-	valueAt, nameAt, width := -1, -1, 0
+	valueAt, nameAt, next := -1, -1, ""
 	for _, row := range rows {
 		if nameAt < 0 {
 			if i := slices.IndexFunc(row.Cells, func(c string) bool { return slices.Contains(valueHeadings, sheet.Fold(c)) }); i >= 0 {
-				valueAt, width = i, len(row.Cells)
+				valueAt, next = i, sheet.Fold(cell(row, i+1))
 				continue
 			}
 			nameAt = slices.IndexFunc(row.Cells, func(c string) bool { _, ok := r.parameter(c); return ok })
@@ -135,7 +137,7 @@ func (r *reader) down(rows []sheet.Row) {
 			valueAt = nameAt + 1
 		}
 		// 150,5 without quotes in a comma-separated file is two cells, and must not pass as 150.
-		if len(row.Cells) > max(width, valueAt+1) && digits.MatchString(cell(row, valueAt+1)) {
+		if slices.Contains(remarkHeadings, next) && digits.MatchString(cell(row, valueAt+1)) {
 			r.bad.Add("file", "row %d: digits follow the value; write it with a decimal point, or put it in quotes", row.Number)
 		} else if cell(row, valueAt) != "" || !strings.HasPrefix(cell(row, 0), "#") {
 			r.take(row.Number, cell(row, nameAt), cell(row, valueAt))

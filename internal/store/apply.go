@@ -50,6 +50,8 @@ func (s scene) apply(event plant.Event) error {
 		return s.changeControl(e)
 	case plant.ValuesRead:
 		return s.readValues(e)
+	case plant.ValuesLost:
+		return s.loseValues(e)
 	case plant.LotObserved:
 		return s.observeLot(e)
 	case plant.RecipesListed:

@@ -42,7 +42,7 @@ func (s scene) readRecipe(e plant.RecipeRead) error {
 	if err := s.holdRecipe(e.Family, e.Name); err != nil {
 		return err
 	}
-	if err := s.exec(`UPDATE held_recipe SET settings = ?, read_at = ? WHERE machine = ? AND name = ?`,
+	if err := s.exec(`UPDATE held_recipe SET changed_at = iif(settings != ?1, ?2, changed_at), settings = ?1, read_at = ?2 WHERE machine = ? AND name = ?`,
 		settingsText(e.Recipe), s.at, s.machine.id, e.Name); err != nil {
 		return err
 	}

@@ -45,7 +45,7 @@ func (s scene) observeLot(e plant.LotObserved) error {
 		status = plant.LotRunning
 	case e.State == plant.Unknown:
 		return nil
-	case started && e.State.Down():
+	case started && e.State.Down(), lot.status == plant.LotPaused: // after a fault it is idle until it is started again
 		status = plant.LotPaused
 	case lot.status == plant.LotRunning && e.State == plant.Idle && !lot.doubted:
 		status = plant.LotCompleted
@@ -68,10 +68,11 @@ func (s scene) describeLot(id int64, product string, quantity *int) error {
 		quantity = coalesce(?2, quantity) WHERE id = ?3`, product, quantity, id)
 }
 
-// heldVersion is the library version that the machine's copy of a lot's recipe equals.
+// heldVersion is the library version that the machine's copy of a lot's recipe
+// equals. A copy that changed after the lot was loaded may not be what runs.
 const heldVersion = `(SELECT max(v.number) FROM held_recipe h
 	JOIN recipe_version v ON (v.family, v.name, v.settings) = (h.family, h.name, h.settings)
-	WHERE h.machine = lot.machine AND h.name = lot.product AND h.read_at IS NOT NULL AND NOT h.gone)`
+	WHERE h.machine = lot.machine AND h.name = lot.product AND h.read_at IS NOT NULL AND NOT h.gone AND h.changed_at <= lot.created_at)`
 
 // moveLot gives a lot a status. At its start it notes the recipe's version.
 func (s scene) moveLot(id int64, status plant.LotStatus) error {

@@ -37,6 +37,11 @@ func (s scene) readValues(e plant.ValuesRead) error {
 	return nil
 }
 
+func (s scene) loseValues(e plant.ValuesLost) error {
+	s.touch(plant.SubjectValues)
+	return s.exec(`UPDATE value SET stale = 1 WHERE machine = ? AND NOT stale AND name IN (SELECT value FROM json_each(?))`, s.machine.id, list(e.Names))
+}
+
 func (s scene) saveValue(v plant.Value) (int64, error) {
 	args := []any{s.machine.id, v.Name, v.Label, v.Unit, v.Text, v.Number, v.Constant, v.Trend, s.at}
 	id, found, err := find(s.tx, scalar[int64], `UPDATE value

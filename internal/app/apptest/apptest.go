@@ -7,8 +7,10 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"mime/multipart"
 	"net/http"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -142,9 +144,9 @@ func decode[T any](s *Server, r Response, status int) (value T) {
 
 // Command is a command as the API shows it.
 type Command struct {
-	ID           int64
-	Status       plant.CommandStatus
-	Detail, User string
+	ID                   int64
+	Status               plant.CommandStatus
+	Detail, Caveat, User string
 }
 
 // Command posts a command and waits for its outcome.
@@ -172,4 +174,39 @@ func (s *Server) WaitLinks(connected bool) {
 	linktest.Eventually(s.t, fmt.Sprint("links to have connected = ", connected), func() bool {
 		return !slices.ContainsFunc(Get[[]Link](s, "/links"), func(l Link) bool { return l.Connected != connected })
 	})
+}
+
+// WaitMachine waits until a machine has reported.
+func (s *Server) WaitMachine(id string) {
+	s.t.Helper()
+	s.WaitFor("/machines", fmt.Sprintf(`"id":%q`, id))
+}
+
+// WaitFor waits until a route below /api/v1 matches a regular expression.
+func (s *Server) WaitFor(path, pattern string) {
+	s.t.Helper()
+	re, body := regexp.MustCompile(pattern), ""
+	defer func() {
+		if !re.MatchString(body) {
+			s.t.Logf("%s answers %.4000s", path, body)
+		}
+	}()
+	linktest.Eventually(s.t, pattern, func() bool {
+		body = s.Do(plant.Viewer, http.MethodGet, "/api/v1"+path, "").Body
+		return re.MatchString(body)
+	})
+}
+
+// Upload posts a form with a file. fields are pairs of name and value.
+func (s *Server) Upload(role plant.Role, path, fileName, content string, fields ...string) Response {
+	s.t.Helper()
+	var body strings.Builder
+	form := multipart.NewWriter(&body)
+	for pair := range slices.Chunk(fields, 2) {
+		_ = form.WriteField(pair[0], pair[1]) // a builder takes everything
+	}
+	file, _ := form.CreateFormFile("file", fileName)
+	_, _ = io.WriteString(file, content)
+	_ = form.Close()
+	return s.Do(role, http.MethodPost, path, body.String(), "Content-Type", form.FormDataContentType())
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strings"
 	"sync"
 	"testing"
@@ -142,9 +143,9 @@ func (b *Browser) Eval(script string) string {
 	return text
 }
 
-// Text returns what a person reads in an element.
+// Text returns what a person reads in an element. A region has no box of its own.
 func (b *Browser) Text(selector string) string {
-	return b.Eval(fmt.Sprintf(`(e => e?.checkVisibility() ? e.innerText : "")(document.querySelector(%q))`, selector))
+	return b.Eval(fmt.Sprintf(`(e => e && (e.checkVisibility() || e.firstElementChild?.checkVisibility()) ? e.innerText : "")(document.querySelector(%q))`, selector))
 }
 
 // WaitFor waits until a script is true.
@@ -169,4 +170,23 @@ func (b *Browser) wait(what string, done func() bool) {
 	}()
 	linktest.Eventually(b.t, what, done)
 	succeeded = true
+}
+
+// Choose puts a file with this content into a file input.
+func (b *Browser) Choose(selector, fileName, content string) {
+	b.t.Helper()
+	path := filepath.Join(b.t.TempDir(), fileName)
+	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+		b.t.Fatal(err)
+	}
+	b.do(chromedp.SetUploadFiles(chromedp.CSS(selector), []string{path}))
+}
+
+// Confirm reviews a command form, checks the words of its confirmation, and sends it.
+func (b *Browser) Confirm(form, words string) {
+	b.t.Helper()
+	b.WaitFor(fmt.Sprintf(`document.querySelector("%s .primary")?.disabled === false`, form))
+	b.Click(form + " .primary")
+	b.WaitText(form+" .confirm", words)
+	b.Click(form + " .confirm .danger")
 }

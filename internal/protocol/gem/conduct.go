@@ -47,8 +47,8 @@ func (s *session) conduct(ctx context.Context) {
 			return
 		case <-tick.C:
 			err = c.keepUp(ctx)
-		case first := <-s.chores:
-			err = c.do(ctx, first)
+		case <-s.wake:
+			err = c.do(ctx, s.takeChores())
 		}
 		if errors.Is(err, errNoReply) {
 			s.end(fmt.Errorf("%w: a request got no answer within %s", link.ErrSilent, s.t3))
@@ -92,14 +92,7 @@ type conductor struct {
 	traceAsked time.Time // zero if the tool has refused a trace
 }
 
-// do does a chore and all that wait behind it, each once.
-func (c *conductor) do(ctx context.Context, first chore) error {
-	chores := []chore{first}
-	for range len(c.chores) {
-		if next := <-c.chores; !slices.Contains(chores, next) {
-			chores = append(chores, next)
-		}
-	}
+func (c *conductor) do(ctx context.Context, chores []chore) error {
 	if slices.Contains(chores, chore{what: setUp}) {
 		return c.setUp(ctx)
 	}
@@ -147,9 +140,9 @@ func (s *session) readStatus(ctx context.Context) (sample, error) {
 		}
 		readings := sample(pair(watched, reply.body))
 		if _, tells := readings.find(s.profile.status.control); !tells && s.offline.Load() {
-			return append(s.controlled("", ""), s.observe(readings)...), nil
+			return append(s.controlled("", ""), s.observeAll(readings)...), nil
 		}
-		return s.observe(readings), nil
+		return s.observeAll(readings), nil
 	}
 	reply, err := s.ask(ctx, r)
 	return pair(watched, reply.body), err

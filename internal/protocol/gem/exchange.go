@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"maps"
 	"sync"
 	"time"
 
@@ -17,7 +18,7 @@ import (
 const (
 	// inboxSize messages can wait while the reader waits for the store.
 	inboxSize = 32
-	// maxOpen is how many requests are remembered for an answer, even a late one.
+	// maxOpen is for how many further requests one that got no answer is remembered for a late one.
 	maxOpen = 256
 	// firstSystem keeps our system bytes clear of those in the library's own control messages.
 	firstSystem = 0x7000_0000
@@ -47,6 +48,8 @@ type exchange struct {
 
 	life context.Context // ends with the connection; its cause says why
 	end  context.CancelCauseFunc
+	// writing ends a moment after life, so that what is stored by then is still acknowledged.
+	writing context.Context
 
 	mu     sync.Mutex
 	system uint32
@@ -86,6 +89,9 @@ func (d *driver) connect(ctx context.Context, log func(plant.Report)) (*exchange
 		return nil, errors.Join(err, line.Close())
 	}
 	x.life, x.end = context.WithCancelCause(ctx)
+	writing, stopWriting := context.WithCancel(context.WithoutCancel(ctx))
+	x.writing = writing
+	context.AfterFunc(x.life, func() { time.AfterFunc(time.Second, stopWriting) })
 	selected := make(chan struct{})
 	markSelected := sync.OnceFunc(func() { close(selected) })
 	x.conn.AddDataMessageChan(x.inbox)
@@ -145,7 +151,12 @@ func (x *exchange) write(k kind, wait bool, device uint16, system uint32, body s
 		return errNotSent
 	}
 	x.log(readMessage(m.ToBytes()[4:]).report(plant.Out, x.Charset))
-	if err := x.conn.ForwardDataMessage(context.WithoutCancel(x.life), m); err != nil {
+	ctx, cancel := context.WithTimeout(x.writing, x.t3)
+	defer cancel()
+	if err := x.conn.ForwardDataMessage(ctx, m); err != nil {
+		if ctx.Err() != nil {
+			x.end(fmt.Errorf("the machine has not taken a message within %s", x.t3))
+		}
 		return errDropped
 	}
 	return nil
@@ -168,24 +179,27 @@ func (x *exchange) ask(ctx context.Context, r request) (message, error) {
 	x.system++
 	system := firstSystem + x.system%(1<<28)
 	x.open[system] = &r
-	delete(x.open, system-maxOpen)
+	maps.DeleteFunc(x.open, func(old uint32, r *request) bool { return r.abandoned && system-old >= maxOpen })
 	x.mu.Unlock()
-	if err := x.write(r.kind, true, x.deviceID, system, r.body); err != nil {
-		return message{}, err
-	}
-	why := errDropped
-	select {
-	case got := <-r.result:
-		return got.reply, got.err
-	case <-time.After(x.t3):
-		why = errNoReply
-	case <-ctx.Done():
-	case <-x.life.Done():
+	why := x.write(r.kind, true, x.deviceID, system, r.body)
+	if why == nil {
+		why = errDropped
+		select {
+		case got := <-r.result:
+			return got.reply, got.err
+		case <-time.After(x.t3):
+			why = errNoReply
+		case <-ctx.Done():
+		case <-x.life.Done():
+		}
 	}
 	x.mu.Lock()
-	_, r.abandoned = x.open[system]
+	_, open := x.open[system]
+	if open {
+		r.abandoned = true
+	}
 	x.mu.Unlock()
-	if r.abandoned {
+	if open {
 		return message{}, why
 	}
 	got := <-r.result // the reader has taken it this moment

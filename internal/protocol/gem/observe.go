@@ -90,6 +90,23 @@ func (s *session) observe(readings sample) (events []plant.Event) {
 	return append(append(events, read), s.judgeZones(read)...)
 }
 
+// observeAll is observe for a sample of every watched variable: what it lacks is no longer known.
+func (s *session) observeAll(readings sample) []plant.Event {
+	events, lost := s.observe(readings), plant.ValuesLost{Origin: s.whole()}
+	for _, v := range s.profile.watched {
+		if _, ok := readings.find(v); ok || s.offline.Load() {
+			continue
+		}
+		if lost.Names = append(lost.Names, v.name); v == s.profile.status.state {
+			events = append(events, plant.StateChanged{Origin: s.module(), State: plant.Unknown, Native: "No value"})
+		}
+	}
+	if lost.Names == nil {
+		return events
+	}
+	return append(events, lost)
+}
+
 func (p *profile) state(code string) nativeState {
 	if native, listed := p.states[code]; listed {
 		return native

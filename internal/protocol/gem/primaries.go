@@ -50,20 +50,25 @@ func granted(*session, message) ([]plant.Event, error) { return nil, nil }
 
 // areYouThere is also how an operator's attempt to go on-line begins.
 func (s *session) areYouThere(m message, report plant.Report) {
-	s.port.Note(report)
-	s.answer(m, 2, secs2.L())
-	if s.offline.Load() {
-		s.later(chore{what: setUp})
-	}
+	s.atOnce(report, func() {
+		s.answer(m, 2, secs2.L())
+		if s.offline.Load() {
+			s.later(chore{what: setUp})
+		}
+	})
 }
 
 // establish accepts the tool's S1F13. On a serial line a later one is all that shows of a restart.
 func (s *session) establish(m message, report plant.Report) {
 	s.identify(m.body)
-	s.port.Note(report)
-	s.answer(m, 14, acceptCommunication())
-	s.later(chore{what: setUp})
-	s.communicating()
+	if s.ready.Load() {
+		report.Events = []plant.Event{plant.LinkLost{Since: time.Now()}}
+	}
+	s.atOnce(report, func() {
+		s.answer(m, 14, acceptCommunication())
+		s.later(chore{what: setUp})
+		s.communicating()
+	})
 }
 
 func (s *session) identify(names item) {
@@ -74,8 +79,7 @@ func (s *session) identify(names item) {
 }
 
 func (s *session) tellTime(m message, report plant.Report) {
-	s.port.Note(report)
-	s.answer(m, 18, secs2.A(formatClock(time.Now().In(s.Zone), "")))
+	s.atOnce(report, func() { s.answer(m, 18, secs2.A(formatClock(time.Now().In(s.Zone), ""))) })
 }
 
 func isSet(alarm item) bool {
@@ -125,7 +129,11 @@ func (s *session) trace(m message) ([]plant.Event, error) {
 		return nil, fmt.Errorf("the trace has %d values, and %d were asked for", n, len(s.profile.watched))
 	}
 	s.traced.Store(time.Now().UnixNano())
-	return s.observe(pair(s.profile.watched, values)), nil
+	events := s.observeAll(pair(s.profile.watched, values))
+	if clock, err := parseClock(m.body.at(2).text(s.Charset), s.Zone); err == nil {
+		events = append(events, plant.MachineSeen{Origin: s.whole(), Clock: clock})
+	}
+	return events, nil
 }
 
 func (s *session) event(m message) ([]plant.Event, error) {

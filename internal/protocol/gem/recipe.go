@@ -71,6 +71,11 @@ func (s *session) takeRecipe(m message, report plant.Report) {
 		s.acknowledge(m, report, 2)
 		return
 	}
+	if _, err := s.profile.recipe.Settle(recipe.Name, plant.Values(recipe.Settings)); err != nil {
+		report.Problem = "the library does not take this recipe: " + err.Error()
+		s.acknowledge(m, report, 1)
+		return
+	}
 	report.Events = []plant.Event{plant.RecipeOffered{Origin: s.whole(), Recipe: recipe}, plant.RecipeRead{Origin: s.whole(), Recipe: recipe}}
 	s.acknowledge(m, report, 0)
 }
@@ -114,8 +119,8 @@ func (s *session) readRecipe(ctx context.Context, name string, more func(plant.R
 	}
 	absent := func(reply message) bool { return len(reply.body.list()) == 0 }
 	reply, err := s.ask(ctx, request{kind: kind{7, 25}, body: secs2.A(raw), meaning: func(reply message) ([]plant.Event, error) {
-		if absent(reply) {
-			return []plant.Event{plant.RecipeTouched{Origin: s.whole(), Family: s.profile.recipe.Family, Name: name, Gone: true}}, nil
+		if absent(reply) { // or denied: only the list tells which
+			return nil, nil
 		}
 		recipe, err := s.decodeRecipe(reply.body)
 		if err != nil {
@@ -130,6 +135,9 @@ func (s *session) readRecipe(ctx context.Context, name string, more func(plant.R
 	if err != nil {
 		return plant.Recipe{}, err
 	} else if absent(reply) {
+		if names, err := s.listRecipes(ctx); err == nil && slices.Contains(names, name) {
+			return plant.Recipe{}, errors.New("the machine lists the recipe, and does not give it")
+		}
 		return plant.Recipe{}, errNoSuchRecipe
 	}
 	return s.decodeRecipe(reply.body)

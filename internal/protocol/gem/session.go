@@ -2,6 +2,7 @@ package gem
 
 import (
 	"context"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -23,7 +24,12 @@ type session struct {
 	offline  atomic.Bool
 	traced   atomic.Int64 // when the last trace sample came, in Unix nanoseconds
 	identity atomic.Pointer[identity]
-	chores   chan chore
+	ready    atomic.Bool // it has been set up once
+	prompt   chan func() // replies that wait for no commit
+
+	choresMu sync.Mutex
+	chores   []chore
+	wake     chan struct{}
 }
 
 // identity is the tool's MDLN and SOFTREV as bytes, which S7F23 gives back.
@@ -43,7 +49,7 @@ func (d *driver) Run(ctx context.Context, port *link.Port) (err error) {
 	if err != nil {
 		return err
 	}
-	s := &session{exchange: x, port: port, replier: port.NewReplier(), chores: make(chan chore, 256)}
+	s := &session{exchange: x, port: port, replier: port.NewReplier(), prompt: make(chan func(), inboxSize), wake: make(chan struct{}, 1)}
 	s.establishing, s.communicating = context.WithCancel(x.life)
 	s.identity.Store(&identity{})
 	var conducting sync.WaitGroup
@@ -54,15 +60,46 @@ func (d *driver) Run(ctx context.Context, port *link.Port) (err error) {
 		conducting.Wait()
 	}()
 	conducting.Go(func() { s.conduct(x.life) })
+	conducting.Go(func() {
+		for reply := range s.prompt {
+			reply()
+		}
+	})
+	defer close(s.prompt)
 	x.read(s.handle)
 	return nil
 }
 
-// later queues a chore. The queue fills only while the tool does not answer, and then the connection ends.
+// later queues a chore, unless it waits already.
 func (s *session) later(c chore) {
+	s.choresMu.Lock()
+	defer s.choresMu.Unlock()
+	if len(s.chores) > maxRecipesRead {
+		c.recipe = "" // all at once, which bounds the queue
+	}
+	if !slices.Contains(s.chores, c) {
+		s.chores = append(s.chores, c)
+	}
 	select {
-	case s.chores <- c:
+	case s.wake <- struct{}{}:
 	default:
+	}
+}
+
+func (s *session) takeChores() (chores []chore) {
+	s.choresMu.Lock()
+	defer s.choresMu.Unlock()
+	chores, s.chores = s.chores, nil
+	return chores
+}
+
+// atOnce replies without waiting for the disk. The reader must not write: on
+// SECS-I a write waits for the line, and the line waits for the reader.
+func (s *session) atOnce(report plant.Report, reply func()) {
+	s.port.Note(report)
+	select {
+	case s.prompt <- reply:
+	default: // the tool asks faster than it listens
 	}
 }
 

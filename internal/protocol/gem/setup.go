@@ -27,7 +27,7 @@ const (
 func (c *conductor) setUp(ctx context.Context) error {
 	c.warnings, c.traceAsked = nil, time.Time{}
 	defer func() { c.port.Warn(strings.Join(c.warnings, "; ")) }()
-	for _, step := range []struct {
+	for i, step := range []struct {
 		what string
 		run  func(context.Context) error
 	}{
@@ -45,10 +45,19 @@ func (c *conductor) setUp(ctx context.Context) error {
 			c.warnings = nil
 			return nil
 		}
+		if errors.Is(err, errNoReply) {
+			// Some tools ignore what they do not know. One that gives no status either is silent.
+			if i == 0 {
+				return err
+			} else if _, err := c.readStatus(ctx); errors.Is(err, errNoReply) {
+				return err
+			}
+		}
 		if err != nil {
 			c.warnings = append(c.warnings, fmt.Sprintf("%s (%v)", step.what, err))
 		}
 	}
+	c.ready.Store(true)
 	return nil
 }
 

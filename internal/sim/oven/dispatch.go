@@ -74,7 +74,9 @@ func (o *Oven) receive(msg *hsms.DataMessage) {
 		o.fault("%v is of an unknown stream", k)
 		o.complain(unknownStream, msg)
 	case handlers[k] == nil:
-		o.fault("%v is an unknown function", k)
+		if k != (kind{1, 23}) { // a host may fairly ask any GEM tool for its events' names
+			o.fault("%v is an unknown function", k)
+		}
 		o.complain(unknownFunction, msg)
 	case msg.BodyLen() > maxBody:
 		o.fault("%v is too long", k)
