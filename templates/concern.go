@@ -19,6 +19,11 @@ type concern struct {
 	alarm       *plant.Alarm
 }
 
+// explains is true of something urgent at the stopped module, or about its machine as a whole.
+func (c concern) explains(stop floor.Stop) bool {
+	return c.tone == "now" && (c.where == place(stop.Machine.Name, stop.Module.Title()) || c.where == stop.Machine.Name)
+}
+
 // flowing reports whether a state is part of every panel's normal passage.
 func flowing(s plant.State) bool {
 	return s == plant.Running || s == plant.Starved || s == plant.Blocked
@@ -34,7 +39,7 @@ func concerns(s floor.Summary) []concern {
 		}
 	}
 	for _, a := range slices.Backward(s.Alarms) {
-		c := concern{key: fmt.Sprint("alarm-", a.ID), tone: alarmTone(a), where: place(a.MachineName, a.Module),
+		c := concern{key: fmt.Sprint("alarm-", a.ID), tone: alarmTone(a), where: place(a.MachineName, a.ModuleTitle),
 			what: alarmTitle(a), href: MachineURL(a.Machine), since: a.RaisedAt, alarm: &a}
 		if a.Unconfirmed {
 			c.what += " (unconfirmed: the link dropped while it was active)"
@@ -57,8 +62,8 @@ func concerns(s floor.Summary) []concern {
 			href: MachineURL(h.Machine) + "/recipes"})
 	}
 	for _, stop := range s.Stops() {
-		where := place(stop.Machine.Name, stop.Module.ID)
-		if !slices.ContainsFunc(all, func(c concern) bool { return c.where == where && c.tone == "now" }) {
+		where := place(stop.Machine.Name, stop.Module.Title())
+		if !slices.ContainsFunc(all, func(c concern) bool { return c.explains(stop) }) {
 			all = append(all, concern{key: string(stop.Machine.ID) + "-" + stop.Module.ID, tone: "now", where: where,
 				what: stateWords[stop.Module.State], href: MachineURL(stop.Machine.ID), since: stop.Module.Since})
 		}
@@ -70,7 +75,7 @@ func concerns(s floor.Summary) []concern {
 // cause returns the first explanation of a stop, or "".
 func cause(s floor.Summary, stop floor.Stop) string {
 	for _, c := range concerns(s) {
-		if c.where == place(stop.Machine.Name, stop.Module.ID) && c.tone == "now" && c.what != stateWords[stop.Module.State] {
+		if c.explains(stop) && c.what != stateWords[stop.Module.State] {
 			return c.what
 		}
 	}

@@ -33,8 +33,9 @@ type CommandForm struct {
 	Form
 	Action   string
 	Machine  plant.Machine
-	Key      string          // makes a second click on the same button harmless
-	Allowed  bool            // by the user's role
+	Key      string // makes a second click on the same button harmless
+	Allowed  bool   // by the user's role
+	Uploads  bool
 	Submit   templ.Component // a live SubmitButton
 	Options  []Option        // of a list in the form
 	Problems []string        // that belong to no field

@@ -27,8 +27,11 @@ import (
 type commandForm struct {
 	kind    plant.CommandKind
 	button  string
-	confirm bool            // the command can move or stop a machine
-	effect  string          // said in the confirmation, after the command's own words
+	confirm bool              // the command can move or stop a machine
+	stops   func(*input) bool // it needs confirming for this input only; may be nil
+	// effect is said in the confirmation, after the command's own words. It may be nil.
+	effect  func(plant.Machine, plant.Command) string
+	uploads bool            // it has a file
 	needs   []plant.Control // the control states in which the machine takes it; nil for any on-line one
 	empties bool            // once sent
 	// fields gives the input for an argument that is called differently, by the argument's first or last part.
@@ -44,12 +47,15 @@ type commandForm struct {
 // formFor returns a form by its name, if the machine takes its command.
 func formFor(m plant.Machine, name string) (commandForm, bool) {
 	for i, action := range m.Abilities.Actions {
-		if name == actionName(i) {
+		if name == actionName(i) && !m.Abilities.ModuleActions {
 			return actionForm(action), true
 		}
 	}
-	for _, forms := range []map[string]commandForm{slotForms, controlForms, recipeForms, terminalForms} {
+	for _, forms := range []map[string]commandForm{slotForms, controlForms, recipeForms, terminalForms, lotForms} {
 		if form, ok := forms[name]; ok {
+			if slices.Contains(m.Abilities.RemoteOnly, form.kind) {
+				form.needs = []plant.Control{plant.Remote}
+			}
 			return form, m.Abilities.Can(form.kind)
 		}
 	}
@@ -105,7 +111,7 @@ func (s *server) formState(v *view, m plant.Machine, name string, form commandFo
 	return templates.CommandForm{
 		Form:   templates.Form{ID: name},
 		Action: templates.MachineURL(m.ID) + "/commands/" + name, Machine: m,
-		Key: rand.Text(), Allowed: v.actor.Role.Includes(role), Submit: submit,
+		Key: rand.Text(), Allowed: v.actor.Role.Includes(role), Submit: submit, Uploads: form.uploads,
 	}
 }
 
@@ -121,9 +127,16 @@ func (s *server) postCommand(w http.ResponseWriter, r *http.Request) error {
 	}
 	v := s.newView(r)
 	state, status := s.formState(v, m, name, form), http.StatusOK
-	state.Values = r.PostForm
-	if !r.PostForm.Has("cancel") {
-		err = s.advance(v, form, &state)
+	values, err := s.Store.Values(r.Context(), m.ID)
+	if err != nil {
+		return err
+	}
+	in := &input{machine: m, constants: constantsOf(m, values)}
+	if form.uploads {
+		in.file, err = uploadedText(r)
+	}
+	if state.Values, in.Values = r.PostForm, r.PostForm; err == nil && !r.PostForm.Has("cancel") {
+		err = s.advance(v, form, in, &state)
 	}
 	if invalid := (plant.Invalid{}); errors.As(err, &invalid) {
 		form.mark(&state, invalid)
@@ -135,8 +148,8 @@ func (s *server) postCommand(w http.ResponseWriter, r *http.Request) error {
 }
 
 // advance takes a posted form one step: to its confirmation, or out to the machine.
-func (s *server) advance(v *view, form commandForm, state *templates.CommandForm) error {
-	ctx, in := v.request.Context(), &input{Values: state.Values, machine: state.Machine}
+func (s *server) advance(v *view, form commandForm, in *input, state *templates.CommandForm) error {
+	ctx := v.request.Context()
 	commands := form.parse(in)
 	if err := in.bad.Err(); err != nil {
 		return err
@@ -151,7 +164,9 @@ func (s *server) advance(v *view, form commandForm, state *templates.CommandForm
 		if err != nil {
 			return err
 		}
-		effects[i] = strings.TrimSpace(order.Command.Effect() + " " + form.effect)
+		if effects[i] = order.Command.Effect(); form.effect != nil {
+			effects[i] = strings.TrimSpace(effects[i] + " " + form.effect(state.Machine, c))
+		}
 		if form.fit != nil {
 			if err := form.fit(ctx, s, state.Machine, c); err != nil {
 				return err
@@ -160,7 +175,7 @@ func (s *server) advance(v *view, form commandForm, state *templates.CommandForm
 	}
 	// If the form has changed since it was reviewed, it is reviewed again.
 	reviewed := fmt.Sprintf("%x", sha256.Sum256([]byte(strings.Join(effects, "\n"))))
-	if form.confirm && in.Get("confirmed") != reviewed {
+	if (form.confirm || form.stops != nil && form.stops(in)) && in.Get("confirmed") != reviewed {
 		if state.Effects, state.Reviewed = effects, reviewed; in.Has("confirmed") {
 			state.Problems = []string{"nothing was sent: the form had changed since its review"}
 		}

@@ -1,9 +1,11 @@
 package web
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/a-h/templ"
 
@@ -18,21 +20,42 @@ func (s *server) controlTab(v *view, m plant.Machine) (templ.Component, error) {
 			cards = append(cards, templates.Card(heading, form))
 		}
 	}
+	run := templ.Component(templ.NopComponent)
+	if form, ok := s.blankForm(v, m, "run"); ok && m.Abilities.ModuleActions {
+		run = templates.Card("Remote commands", form)
+	}
 	for i, action := range m.Abilities.Actions {
 		card(action.Label, actionName(i))
 	}
 	card("Control state", "control")
 	card("Clock", "clock")
+	card("Substrate map", "map")
 	card("Diagnosis", "query")
 	form, ok := s.blankForm(v, m, "constant")
 	if !ok {
-		return templates.Columns(cards...), nil
+		return templates.Stack(run, templates.Columns(cards...)), nil
 	}
 	constants := v.region("constants", watch(m, plant.SubjectValues, 0), func(ctx context.Context) (templ.Component, error) {
 		values, err := s.Store.Values(ctx, m.ID)
-		return templates.Constants(m.Abilities.Constants, values), err
+		return templates.Constants(constantsOf(m, values), values), err
 	})
-	return templates.Stack(templates.Columns(cards...), templates.Card("Equipment constants", form, constants)), nil
+	return templates.Stack(run, templates.Columns(cards...), templates.Card("Equipment constants", form, constants)), nil
+}
+
+// constantsOf returns those that a machine declares or, without any, those that it has reported.
+func constantsOf(m plant.Machine, values []plant.Value) (constants []plant.Parameter) {
+	if len(m.Abilities.Constants) > 0 {
+		return m.Abilities.Constants
+	}
+	for _, v := range values {
+		if v.Constant {
+			constants = append(constants, plant.Parameter{Name: v.Name, Label: v.Label, Unit: v.Unit, Type: plant.TextType})
+		}
+		if v.Constant && v.Number != nil {
+			constants[len(constants)-1].Type = plant.NumberType
+		}
+	}
+	return constants
 }
 
 func actionName(i int) string { return fmt.Sprint("action-", i) }
@@ -40,7 +63,7 @@ func actionName(i int) string { return fmt.Sprint("action-", i) }
 // actionForm is made from what the machine declares.
 func actionForm(action plant.Action) commandForm {
 	return commandForm{
-		kind: plant.KindRemoteCommand, button: "Review…", confirm: true, needs: action.Needs, effect: action.Effect,
+		kind: plant.KindRemoteCommand, button: "Review…", confirm: true, needs: action.Needs, effect: actionEffect,
 		options: heldRecipeNames,
 		parse: func(in *input) []plant.Command {
 			return []plant.Command{plant.RemoteCommand{Name: action.Name, Parameters: in.parameters(action.Parameters)}}
@@ -49,11 +72,55 @@ func actionForm(action plant.Action) commandForm {
 	}
 }
 
+// actionEffect names the modules, which the command knows only by their IDs.
+func actionEffect(m plant.Machine, c plant.Command) string {
+	remote := c.(plant.RemoteCommand)
+	action, _ := plant.FindAction(m.Abilities.Actions, remote.Name) // the desk has checked it
+	var titles []string
+	for _, o := range m.Modules {
+		if slices.Contains(remote.Modules, o.ID) {
+			titles = append(titles, o.Title())
+		}
+	}
+	if !m.Abilities.ModuleActions {
+		return action.Effect
+	}
+	return "It goes to " + cmp.Or(strings.Join(titles, ", "), "the whole machine") + ". " + action.Effect
+}
+
+func parseModuleAction(in *input) []plant.Command {
+	if in.Has("whole") == in.Has("modules") {
+		in.bad.Add("modules", "tick either the whole machine or some modules")
+	}
+	return []plant.Command{plant.RemoteCommand{Name: in.required("name"), Modules: in.Values["modules"]}}
+}
+
 func always(c plant.Command) func(*input) []plant.Command {
 	return func(*input) []plant.Command { return []plant.Command{c} }
 }
 
 var controlForms = map[string]commandForm{
+	"run": {
+		kind: plant.KindRemoteCommand, button: "Review…", confirm: true, effect: actionEffect, parse: parseModuleAction,
+		show: templates.ModuleActionForm, fields: map[string]string{"modules": "modules", "module": "modules"},
+		options: func(_ context.Context, _ *server, m plant.Machine) ([]templates.Option, error) {
+			return append([]templates.Option{{Label: "Choose…"}}, actionOptions(m.Abilities.Actions)...), nil
+		},
+	},
+	"map": {
+		kind: plant.KindSubstrateMap, button: "Send", uploads: true, show: templates.SubstrateMapForm,
+		fields: map[string]string{"file": "file", "content": "file"},
+		parse: func(in *input) []plant.Command {
+			return []plant.Command{plant.SetSubstrateMap{Module: in.Get("module"), Material: in.text("material"), MaterialName: in.text("material_name"), Content: in.file}}
+		},
+		options: func(_ context.Context, _ *server, m plant.Machine) ([]templates.Option, error) {
+			options := []templates.Option{{Label: "Choose…"}}
+			for _, o := range m.Modules {
+				options = append(options, templates.Option{Value: o.ID, Label: o.Title()})
+			}
+			return options, nil
+		},
+	},
 	"control": {
 		kind: plant.KindControlState, button: "Review…", confirm: true,
 		parse: func(in *input) []plant.Command { return []plant.Command{plant.SetControl{State: in.Get("state")}} },
@@ -67,23 +134,28 @@ var controlForms = map[string]commandForm{
 	},
 	"query": {
 		kind: plant.KindQuery, button: "Ask", parse: parseQuery, show: templates.QueryForm,
-		options: func(_ context.Context, _ *server, m plant.Machine) (options []templates.Option, _ error) {
-			for _, q := range m.Abilities.Queries {
-				options = append(options, templates.Option{Value: q.Name, Label: q.Label})
-			}
-			return options, nil
+		options: func(_ context.Context, _ *server, m plant.Machine) ([]templates.Option, error) {
+			return actionOptions(m.Abilities.Queries), nil
 		},
 	},
 	"constant": {
 		kind: plant.KindSetConstants, button: "Review…", confirm: true, parse: parseConstant, show: templates.ConstantForm,
 		fields: map[string]string{"values": "value"},
-		options: func(_ context.Context, _ *server, m plant.Machine) (options []templates.Option, _ error) {
-			for _, c := range m.Abilities.Constants {
+		options: func(ctx context.Context, s *server, m plant.Machine) (options []templates.Option, _ error) {
+			values, err := s.Store.Values(ctx, m.ID)
+			for _, c := range constantsOf(m, values) {
 				options = append(options, templates.Option{Value: c.Name, Label: c.Label})
 			}
-			return options, nil
+			return options, err
 		},
 	},
+}
+
+func actionOptions(actions []plant.Action) (options []templates.Option) {
+	for _, a := range actions {
+		options = append(options, templates.Option{Value: a.Name, Label: a.Label})
+	}
+	return options
 }
 
 func parseQuery(in *input) []plant.Command {
@@ -93,7 +165,7 @@ func parseQuery(in *input) []plant.Command {
 
 func parseConstant(in *input) []plant.Command {
 	name, value := in.Get("constant"), in.text("value")
-	if slices.ContainsFunc(in.machine.Abilities.Constants, func(c plant.Parameter) bool { return c.Name == name && c.Type != plant.TextType }) {
+	if slices.ContainsFunc(in.constants, func(c plant.Parameter) bool { return c.Name == name && c.Type != plant.TextType }) {
 		value = in.number("value")
 	}
 	return []plant.Command{plant.SetConstants{Values: map[string]string{name: value}}}

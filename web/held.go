@@ -15,7 +15,7 @@ func (s *server) heldTab(v *view, m plant.Machine) (templ.Component, error) {
 		return nil, plant.ErrNotFound
 	}
 	var forms []templ.Component
-	for _, name := range []string{"recipe-send", "recipe-fetch", "recipe-delete", "recipe-list"} {
+	for _, name := range []string{"recipe-send", "recipe-select", "recipe-fetch", "recipe-rename", "recipe-delete", "recipe-list"} {
 		if form, ok := s.blankForm(v, m, name, "name", v.query.Get("name"), "version", v.query.Get("version")); ok {
 			forms = append(forms, form)
 		}
@@ -74,6 +74,13 @@ func (in *input) ticked() []string {
 	return in.Values["recipe"]
 }
 
+func (in *input) tickedOne() string {
+	if len(in.Values["recipe"]) != 1 {
+		in.bad.Add("recipes", "tick exactly one in the list")
+	}
+	return in.Get("recipe")
+}
+
 func forTicked(legend string) func(templates.CommandForm) templ.Component {
 	return func(f templates.CommandForm) templ.Component { return templates.TickedRecipesForm(f, legend) }
 }
@@ -96,6 +103,16 @@ var recipeForms = map[string]commandForm{
 				commands = append(commands, plant.FetchRecipe{Name: name})
 			}
 			return commands
+		},
+	},
+	"recipe-select": {
+		kind: plant.KindRecipeSelect, button: "Review…", confirm: true, show: forTicked("Select the ticked one for production"),
+		parse: func(in *input) []plant.Command { return []plant.Command{plant.SelectRecipe{Name: in.tickedOne()}} },
+	},
+	"recipe-rename": {
+		kind: plant.KindRecipeRename, button: "Review…", confirm: true, show: templates.RenameRecipeForm,
+		parse: func(in *input) []plant.Command {
+			return []plant.Command{plant.RenameRecipe{Name: in.tickedOne(), NewName: in.text("new_name")}}
 		},
 	},
 	"recipe-delete": {

@@ -13,8 +13,10 @@ import (
 // input reads a posted form, and collects what cannot be read.
 type input struct {
 	url.Values
-	machine plant.Machine
-	bad     plant.Invalid
+	machine   plant.Machine
+	constants []plant.Parameter
+	file      string // of a form that uploads one
+	bad       plant.Invalid
 }
 
 func (in *input) text(field string) string { return strings.TrimSpace(in.Get(field)) }

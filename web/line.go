@@ -44,7 +44,8 @@ func (s *server) line(v *view) error {
 	}
 	f := live.Fragment{Subjects: plant.SubjectStates, Links: plan.Sources(), Pace: 3 * time.Second, Refresh: 10 * time.Second}
 	timeline := v.region("timeline", f, func(ctx context.Context) (templ.Component, error) { return s.timeline(ctx, plan) })
-	v.title, v.section, v.content = plan.Name, "/", templates.LinePage(s.summaryRegion(v, plan, templates.LineNow), timeline)
+	equipment := s.equipment(v, plan.Sources(), func(m plant.Machine) bool { return m.Line == plan.ID })
+	v.title, v.section, v.content = plan.Name, "/", templates.LinePage(s.summaryRegion(v, plan, templates.LineNow), equipment, timeline)
 	return nil
 }
 
@@ -62,7 +63,7 @@ func (s *server) timeline(ctx context.Context, plan plant.LinePlan) (templ.Compo
 			if err != nil {
 				return nil, err
 			}
-			bands = append(bands, templates.Band{Machine: m.Name, Module: module.ID, Spans: spans})
+			bands = append(bands, templates.Band{Machine: m.Name, Module: module.Title(), Spans: spans})
 		}
 	}
 	return templates.Timeline(bands, from, to), nil

@@ -1,7 +1,10 @@
 package web
 
 import (
+	"cmp"
 	"context"
+	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -25,8 +28,34 @@ func (s *server) lots(v *view) error {
 		lots, next, err := s.Store.Lots(ctx, filter)
 		return templates.LotList(lots, query, next), err
 	})
-	v.title, v.section, v.content = "Lots", lotsPath, templates.LotsPage(query, machines, list)
-	return nil
+	forms, err := s.newLotForm(v)
+	v.title, v.section, v.content = "Lots", lotsPath, templates.LotsPage(query, machines, list, forms...)
+	return err
+}
+
+// newLotForm is for the machine that the list is narrowed to, or the first that takes lots.
+func (s *server) newLotForm(v *view) ([]templ.Component, error) {
+	machines, err := s.Floor.Machines(v.request.Context())
+	machines = slices.DeleteFunc(machines, func(m plant.Machine) bool { return !m.Abilities.Can(plant.KindLotCreate) })
+	chosen := v.query.Get("machine")
+	i := slices.IndexFunc(machines, func(m plant.Machine) bool { return chosen == "" || chosen == string(m.ID) })
+	if i < 0 {
+		return nil, err
+	}
+	form, _ := s.blankForm(v, machines[i], "lot-create", "product", cmp.Or(machines[i].Programs()...))
+	return []templ.Component{form, templates.OtherMachines(slices.Delete(machines, i, i+1))}, err
+}
+
+// changeLotForms are for a lot that may still run. The machine decides whether it is too late.
+func (s *server) changeLotForms(v *view, lot plant.Lot) templ.Component {
+	m, err := s.Floor.Machine(v.request.Context(), lot.Machine)
+	if err != nil || !lot.Status.Open() || lot.Name == "" || !m.Abilities.Can(plant.KindLotUpdate) {
+		return templ.NopComponent
+	}
+	preset := []string{"name", lot.Name, "product", lot.Product, "quantity", strconv.Itoa(*cmp.Or(lot.Quantity, new(0)))}
+	update, _ := s.blankForm(v, m, "lot-update", preset...)
+	remove, _ := s.blankForm(v, m, "lot-delete", preset...)
+	return templates.Columns(templates.Card("Change this lot", update), templates.Card("Delete this lot", remove))
 }
 
 func (s *server) lot(v *view) error {
@@ -45,14 +74,24 @@ func (s *server) lot(v *view) error {
 		f.Subjects |= plant.SubjectLots | plant.SubjectValues
 	}
 	v.title, v.section = "Lot "+first.Name, lotsPath
-	v.content = v.regionFor(plant.Supervisor, "lot", f, func(ctx context.Context, mayAct bool) (templ.Component, error) {
+	header := v.region("lot", watch(m, plant.SubjectLots, time.Second/2), func(ctx context.Context) (templ.Component, error) {
+		lot, err := s.Store.Lot(ctx, first.ID)
+		return templates.LotHeader(lot, family), err
+	})
+	run := v.regionFor(plant.Supervisor, "run", f, func(ctx context.Context, mayAct bool) (templ.Component, error) {
 		lot, err := s.Store.Lot(ctx, first.ID)
 		if err != nil || lot.StartedAt.IsZero() {
-			return templates.LotHeader(lot, family), err
+			return templ.NopComponent, err
 		}
-		run, err := s.lotRun(ctx, m, lot, mayAct)
-		return templates.Stack(templates.LotHeader(lot, family), run), err
+		return s.lotRun(ctx, m, lot, mayAct)
 	})
+	forms, items := s.changeLotForms(v, first), templ.Component(templ.NopComponent)
+	if m.Abilities.Items || first.Items > 0 {
+		items = s.lotItems(v, m, first.ID)
+	}
+	if v.content = templates.Stack(header, items, run, forms); first.Status == plant.LotCreated {
+		v.content = templates.Stack(header, forms, items, run)
+	}
 	return nil
 }
 

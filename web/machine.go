@@ -2,6 +2,7 @@ package web
 
 import (
 	"context"
+	"fmt"
 	"net/http"
 	"time"
 
@@ -36,10 +37,11 @@ func (s *server) machine(build tab) builder {
 			return err
 		}
 		f := watch(m, summarySubjects, 0)
-		f.Key = string(m.ID)
+		brief := v.query.Path != templates.MachineURL(m.ID)
+		f.Key = fmt.Sprint(m.ID, "|", brief)
 		header := v.regionFor(plant.Supervisor, "machine", f, func(ctx context.Context, mayAct bool) (templ.Component, error) {
 			summary, err := s.Floor.SummarizeMachine(ctx, m.ID)
-			return templates.MachineHeader(summary, mayAct), err
+			return templates.MachineHeader(summary, mayAct, brief), err
 		})
 		plan, _ := s.Floor.Layout.Plan(m.Line)
 		v.title, v.section = m.Name, "/"
@@ -75,5 +77,8 @@ func (s *server) mainTab(v *view, m plant.Machine) (templ.Component, error) {
 		return templates.Stack(feeders, s.heads(v, m)), err
 	}
 	trend, err := s.trend(v, m)
+	if m.Abilities.Consumables {
+		return templates.Stack(s.equipment(v, []string{m.Link}, func(o plant.Machine) bool { return o.ID == m.ID }), trend), err
+	}
 	return templates.Stack(s.process(v, m), trend), err
 }

@@ -114,7 +114,7 @@ func editor(format plant.RecipeFormat, name, note string, values map[string]stri
 // editRecipe starts from a version or, for a new recipe, from the defaults.
 func (s *server) editRecipe(v *view) error {
 	format, ok := s.recipeFormat(v.query.Get("family"))
-	if !ok {
+	if !ok || format.Document != nil {
 		return plant.ErrNotFound
 	}
 	version, err := s.versionOf(v.request.Context(), v.query.Values)
@@ -147,22 +147,24 @@ func (s *server) uploadRecipe(w http.ResponseWriter, r *http.Request) error {
 	if err == nil {
 		draft, err = recipe.ReadFile(format, name, data, r.FormValue("encoding"))
 	}
+	draft.Name = cmp.Or(strings.TrimSpace(r.FormValue("name")), draft.Name)
 	if invalid := (plant.Invalid{}); errors.As(err, &invalid) {
 		return s.show(w, r, http.StatusUnprocessableEntity, s.recipes(templates.Form{Values: r.Form, Errors: invalid}))
 	} else if err != nil {
 		return err
 	}
-	draft.Name = cmp.Or(strings.TrimSpace(r.FormValue("name")), draft.Name)
 	return s.saveRecipe(w, r, format, draft)
 }
 
 // saveRecipe opens a recipe that is outside its limits in the editor, with each such field marked.
 func (s *server) saveRecipe(w http.ResponseWriter, r *http.Request, format plant.RecipeFormat, draft recipe.Draft) error {
 	note := strings.TrimSpace(r.FormValue("note"))
-	settled, err := format.Settle(draft.Name, draft.Values)
+	settled, err := format.SettleAny(draft.Name, draft.Values, draft.Body)
 	var invalid plant.Invalid
 	invalid.Include(err)
-	if invalid.Include(recipe.CheckNote(note)); invalid != nil {
+	if invalid.Include(recipe.CheckNote(note)); invalid != nil && format.Document != nil {
+		return s.show(w, r, http.StatusUnprocessableEntity, s.recipes(templates.Form{Values: r.Form, Errors: invalid}))
+	} else if invalid != nil {
 		return s.show(w, r, http.StatusUnprocessableEntity, editor(format, draft.Name, note, draft.Values, invalid))
 	}
 	number, err := s.Store.AddRecipeVersion(r.Context(), settled, actorOf(r).Name, note)

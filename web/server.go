@@ -82,6 +82,7 @@ func (s *server) routes(r, sockets chi.Router) {
 		"/machines/{id}/messages": s.machine(s.terminalTab),
 		lotsPath:                  s.lots,
 		"/lots/{id}":              s.lot,
+		"/items/{id}":             s.item,
 		recipesPath:               s.recipes(templates.Form{}),
 		"/recipe":                 s.recipe,
 		"/recipe/edit":            s.editRecipe,

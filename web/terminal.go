@@ -12,7 +12,11 @@ import (
 var terminalForms = map[string]commandForm{
 	"message": {
 		kind: plant.KindTerminalMessage, button: "Send", empties: true, show: templates.MessageForm,
-		parse: func(in *input) []plant.Command { return []plant.Command{plant.ShowMessage{Text: in.text("text")}} },
+		stops: func(in *input) bool { return in.Has("stop") || in.Get("type") == "Error" },
+		parse: func(in *input) []plant.Command {
+			dialog := plant.Dialog{Title: in.text("title"), Type: in.Get("type"), Buttons: in.Get("buttons"), Stop: in.Has("stop")}
+			return []plant.Command{plant.ShowMessage{Text: in.text("text"), Dialog: dialog}}
+		},
 	},
 }
 

@@ -5,7 +5,9 @@ import (
 	"io"
 	"net/http"
 	"strings"
+	"unicode/utf8"
 
+	"linewatch/internal/charset"
 	"linewatch/internal/plant"
 	"linewatch/internal/sheet"
 )
@@ -39,4 +41,21 @@ func uploaded(r *http.Request) (name string, data []byte, err error) {
 	defer file.Close()
 	data, err = io.ReadAll(file)
 	return header.Filename, data, err
+}
+
+// uploadedText is uploaded for a file that goes on as text.
+func uploadedText(r *http.Request) (string, error) {
+	_, data, err := uploaded(r)
+	if err != nil {
+		return "", err
+	}
+	text := string(charset.Unmark(data))
+	if utf8.ValidString(text) {
+		return text, nil
+	}
+	set, err := charset.Lookup(r.FormValue("encoding"))
+	if err != nil || set.String() == "utf-8" {
+		return "", plant.Refuse("file", "is neither UTF-8 nor UTF-16; choose its encoding")
+	}
+	return set.Decode(text), nil
 }

@@ -8,7 +8,7 @@ import (
 )
 
 func simulateCommand() *cobra.Command {
-	return group("simulate PROTOCOL", "Run one simulated machine, for commissioning and tests", simulateNexim(), simulateGEM())
+	return group("simulate PROTOCOL", "Run one simulated machine, for commissioning and tests", simulateNexim(), simulateGEM(), simulateDBMatik())
 }
 
 // simulation is the flags that every simulator takes.

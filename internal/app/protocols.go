@@ -2,6 +2,7 @@ package app
 
 import (
 	"linewatch/internal/link"
+	"linewatch/internal/protocol/dbmatik"
 	"linewatch/internal/protocol/gem"
 	"linewatch/internal/protocol/nexim"
 )
@@ -10,4 +11,5 @@ import (
 var Protocols = []link.Protocol{
 	nexim.Protocol,
 	gem.Protocol,
+	dbmatik.Protocol,
 }

@@ -27,6 +27,13 @@ var parsers = map[plant.CommandKind]func([]byte) (plant.Command, error){
 	plant.KindRecipeFetch:     parseAs[plant.FetchRecipe],
 	plant.KindRecipeList:      parseAs[plant.ListRecipes],
 	plant.KindRecipeDelete:    parseAs[plant.DeleteRecipes],
+	plant.KindRecipeSelect:    parseAs[plant.SelectRecipe],
+	plant.KindRecipeRename:    parseAs[plant.RenameRecipe],
+
+	plant.KindLotCreate:    parseAs[plant.CreateLot],
+	plant.KindLotUpdate:    parseAs[plant.UpdateLot],
+	plant.KindLotDelete:    parseAs[plant.DeleteLot],
+	plant.KindSubstrateMap: parseAs[plant.SetSubstrateMap],
 }
 
 // Parse reads a command's arguments from JSON. The error is a plant.Invalid or,
@@ -49,6 +56,9 @@ func parseAs[C plant.Command](args []byte) (plant.Command, error) {
 	return Decode[C]("args", args)
 }
 
+// embedded are Go's names in a field's path, which the JSON does not have.
+var embedded = strings.NewReplacer("Position.", "", "LotPlan.", "", "Dialog.", "")
+
 // Decode reads one JSON object strictly: a misspelt field must not send a
 // command without it. The error is a plant.Invalid, about whole if no field is to blame.
 func Decode[T any](whole string, data []byte) (value T, err error) {
@@ -62,7 +72,7 @@ func Decode[T any](whole string, data []byte) (value T, err error) {
 	case err == nil:
 		return value, nil
 	case errors.As(err, &mistyped) && mistyped.Field != "":
-		return value, plant.Refuse(strings.ReplaceAll(mistyped.Field, "Position.", ""), "must be %s, not %s", jsonType(mistyped.Type), mistyped.Value)
+		return value, plant.Refuse(embedded.Replace(mistyped.Field), "must be %s, not %s", jsonType(mistyped.Type), mistyped.Value)
 	}
 	if name, unknown := strings.CutPrefix(err.Error(), "json: unknown field "); unknown {
 		return value, plant.Refuse(strings.Trim(name, `"`), "is not a field of %s", whole)

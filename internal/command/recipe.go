@@ -14,17 +14,22 @@ func (d *Desk) fillRecipe(ctx context.Context, m plant.Machine, c plant.Command)
 	if !ok {
 		return c, nil
 	}
-	switch given := send.Parameters != nil; {
+	switch given := send.Parameters != nil || send.Body != ""; {
 	case given && send.Version != 0:
 		return nil, plant.Refuse("version", "give a version or the recipe's content, not both")
 	case given:
+		if _, err := m.Abilities.Recipes.SettleAny(send.Name, send.Parameters, send.Body); err != nil {
+			return nil, err
+		}
 		return c, recipe.CheckNote(send.Note)
 	}
 	version, err := d.store.RecipeVersion(ctx, m.Abilities.Recipes.Family, send.Name, send.Version)
 	if errors.Is(err, plant.ErrNotFound) {
 		return nil, plant.Refuse("name", "the library has no such recipe or version; give its content")
 	}
-	send.Version, send.Parameters = version.Number, plant.Values(version.Settings)
+	if send.Version, send.Body = version.Number, version.Body; send.Body == "" {
+		send.Parameters = plant.Values(version.Settings)
+	}
 	return send, err
 }
 
@@ -34,7 +39,7 @@ func (d *Desk) saveRecipe(ctx context.Context, author plant.Actor, order plant.O
 	if !ok || send.Version != 0 {
 		return order.Command, nil
 	}
-	content, err := order.Machine.Abilities.Recipes.Settle(send.Name, send.Parameters)
+	content, err := order.Machine.Abilities.Recipes.SettleAny(send.Name, send.Parameters, send.Body)
 	if err == nil {
 		send.Version, err = d.store.AddRecipeVersion(ctx, content, author.Name, send.Note)
 	}

@@ -105,8 +105,10 @@ func (f *Floor) addProcess(ctx context.Context, s *Summary) (err error) {
 func (s Summary) Stops() []Stop {
 	var stops []Stop
 	for _, m := range s.Machines {
+		// Beside modules in frames, one in none stands for the whole, and stops with any of them.
+		inFrame := slices.ContainsFunc(m.Modules, func(o plant.Module) bool { return o.Frame != "" && o.State.Down() })
 		for _, module := range m.Modules {
-			if module.State.Down() {
+			if module.State.Down() && (module.Frame != "" || !inFrame) {
 				stops = append(stops, Stop{m, module})
 			}
 		}

@@ -45,6 +45,17 @@ func (p *Port) Note(report plant.Report) {
 	p.runner.store.Note(report)
 }
 
+// Gap starts a time without data, for a driver whose Run outlives a connection.
+func (p *Port) Gap(why error) { p.Note(p.gap(why)) }
+
+func (p *Port) gap(why error) plant.Report {
+	since := time.Now()
+	if heard := p.lastHeard.Load(); heard != 0 && errors.Is(why, ErrSilent) {
+		since = time.Unix(0, heard)
+	}
+	return plant.Report{Events: []plant.Event{plant.LinkLost{Since: since}}}
+}
+
 // Recipe returns the library's latest version of a recipe, or plant.ErrNotFound.
 func (p *Port) Recipe(ctx context.Context, family, name string) (plant.RecipeVersion, error) {
 	ctx, cancel := context.WithTimeout(ctx, p.runner.patience)

@@ -72,12 +72,8 @@ func (r *Runner) connect(ctx context.Context) (lasted time.Duration) {
 	if health := r.Health(); health.Connected {
 		lasted = time.Since(health.Since)
 	}
-	if heard := port.lastHeard.Load(); heard != 0 {
-		since := time.Now()
-		if errors.Is(err, ErrSilent) {
-			since = time.Unix(0, heard)
-		}
-		port.Record(plant.Report{Events: []plant.Event{plant.LinkLost{Since: since}}}).Stored()
+	if port.lastHeard.Load() != 0 {
+		port.Record(port.gap(err)).Stored()
 	}
 	r.setHealth(nil, fmt.Sprint(err))
 	return lasted

@@ -12,16 +12,26 @@ type Abilities struct {
 	// Bank places a position on the feeder map; nil for machines without feeders.
 	Bank func(Position) Bank
 
-	Actions   []Action    // for RemoteCommand
-	Queries   []Action    // for Query
-	Controls  []Choice    // for SetControl
-	Constants []Parameter // for SetConstants
-	Recipes   *RecipeFormat
-	Lots      bool // it reports lots
+	RemoteOnly []CommandKind // refused unless the machine is in Remote
+
+	Actions       []Action    // for RemoteCommand
+	ModuleActions bool        // Actions can go to chosen modules
+	Dialogs       *Dialogs    // for ShowMessage; nil if it shows plain text only
+	Queries       []Action    // for Query
+	Controls      []Choice    // for SetControl
+	Constants     []Parameter // for SetConstants; if there are none, those that it reports
+	Recipes       *RecipeFormat
+	Lots          bool // it reports lots
+	Items         bool // and the items in them
+	Consumables   bool
+	Operators     bool
 
 	Zones        []Zone
 	SamplePeriod time.Duration // of trended values; 0 if it reports none
 }
+
+// Dialogs is what a Dialog may be. The first of each is the default.
+type Dialogs struct{ Types, Buttons []Choice }
 
 // Can reports whether a kind of command is taken.
 func (a Abilities) Can(kind CommandKind) bool { return slices.Contains(a.Commands, kind) }

@@ -18,6 +18,7 @@ type Alarm struct {
 	Machine        MachineID
 	MachineName    string
 	Module         string
+	ModuleTitle    string
 	Code           string
 	SubCode        string
 	Text           string

@@ -15,6 +15,8 @@ const (
 	SubjectLots
 	SubjectRecipes
 	SubjectTerminal
+	SubjectConsumables
+	SubjectOperators
 	SubjectCommands
 	SubjectTraffic
 	SubjectLinks // up or down

@@ -31,12 +31,19 @@ const (
 	KindRecipeFetch     CommandKind = "recipe_fetch"
 	KindRecipeList      CommandKind = "recipe_list"
 	KindRecipeDelete    CommandKind = "recipe_delete"
+	KindRecipeSelect    CommandKind = "recipe_select"
+	KindRecipeRename    CommandKind = "recipe_rename"
+
+	KindLotCreate    CommandKind = "lot_create"
+	KindLotUpdate    CommandKind = "lot_update"
+	KindLotDelete    CommandKind = "lot_delete"
+	KindSubstrateMap CommandKind = "substrate_map"
 )
 
 // Role returns the lowest role that may send a command of this kind.
 func (k CommandKind) Role() Role {
 	switch k {
-	case KindSlotStatus, KindPartsRefill, KindFeederList, KindTerminalMessage:
+	case KindSlotStatus, KindPartsRefill, KindFeederList, KindTerminalMessage, KindLotCreate, KindLotUpdate, KindLotDelete:
 		return Supervisor
 	default:
 		return Engineer

@@ -1,7 +1,7 @@
 package plant
 
 import (
-	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -9,6 +9,7 @@ import (
 type RemoteCommand struct {
 	Name       string            `json:"name"`
 	Module     string            `json:"module,omitempty"`
+	Modules    []string          `json:"modules,omitempty"` // with neither, it is for the whole machine
 	Parameters map[string]string `json:"parameters,omitempty"`
 }
 
@@ -19,7 +20,19 @@ func (RemoteCommand) Kind() CommandKind { return KindRemoteCommand }
 func (c RemoteCommand) Check() error { return required("name", c.Name) }
 
 // Effect implements Command.
-func (c RemoteCommand) Effect() string { return spellAction("Send", c.Name, c.Parameters) }
+func (c RemoteCommand) Effect() string {
+	if targets := c.Targets(); len(targets) > 0 {
+		return spellAction("Send", c.Name+" to module "+strings.Join(targets, ", "), c.Parameters)
+	}
+	return spellAction("Send", c.Name, c.Parameters)
+}
+
+// Targets returns Module and Modules, each once.
+func (c RemoteCommand) Targets() []string {
+	all := append([]string{c.Module}, c.Modules...)
+	slices.SortFunc(all, CompareModules)
+	return slices.DeleteFunc(slices.Compact(all), func(id string) bool { return id == "" })
+}
 
 func spellAction(verb, name string, parameters map[string]string) string {
 	if len(parameters) == 0 {
@@ -100,6 +113,16 @@ func (SetClock) Effect() string { return "Set the machine's clock to the plant's
 // ShowMessage puts text on a machine's screen.
 type ShowMessage struct {
 	Text string `json:"text"`
+	Dialog
+}
+
+// Dialog is how a message is shown, on a machine with Dialogs.
+type Dialog struct {
+	Title   string `json:"title,omitempty"`
+	Type    string `json:"type,omitempty"`
+	Buttons string `json:"buttons,omitempty"`
+	Code    int    `json:"code,omitempty"`
+	Stop    bool   `json:"stop,omitempty"`
 }
 
 // Kind implements Command.
@@ -109,78 +132,11 @@ func (ShowMessage) Kind() CommandKind { return KindTerminalMessage }
 func (c ShowMessage) Check() error { return required("text", c.Text) }
 
 // Effect implements Command.
-func (c ShowMessage) Effect() string { return "Show “" + c.Text + "” to the operator." }
-
-// SendRecipe puts a recipe on a machine: a Version from the library, or
-// Parameters, which are saved as one first.
-type SendRecipe struct {
-	Name       string            `json:"name"`
-	Version    int               `json:"version,omitempty"`
-	Parameters map[string]string `json:"parameters,omitempty"`
-	Note       string            `json:"note,omitempty"`
-}
-
-// Kind implements Command.
-func (SendRecipe) Kind() CommandKind { return KindRecipeUpload }
-
-// Check implements Command.
-func (c SendRecipe) Check() error { return required("name", c.Name) }
-
-// Effect implements Command.
-func (c SendRecipe) Effect() string {
-	return fmt.Sprintf("Send version %d of recipe %s. It replaces any recipe of that name on the machine.", c.Version, c.Name)
-}
-
-// FetchRecipe reads a recipe from a machine into the library.
-type FetchRecipe struct {
-	Name string `json:"name"`
-}
-
-// Kind implements Command.
-func (FetchRecipe) Kind() CommandKind { return KindRecipeFetch }
-
-// Check implements Command.
-func (c FetchRecipe) Check() error { return required("name", c.Name) }
-
-// Effect implements Command.
-func (c FetchRecipe) Effect() string { return "Fetch recipe " + c.Name + " into the library." }
-
-// ListRecipes reads which recipes a machine has, and compares them with the library.
-type ListRecipes struct{}
-
-// Kind implements Command.
-func (ListRecipes) Kind() CommandKind { return KindRecipeList }
-
-// Check implements Command.
-func (ListRecipes) Check() error { return nil }
-
-// Effect implements Command.
-func (ListRecipes) Effect() string { return "List the machine's recipes." }
-
-// DeleteRecipes removes recipes from a machine. The library keeps them.
-type DeleteRecipes struct {
-	Names []string `json:"names"`
-}
-
-// Kind implements Command.
-func (DeleteRecipes) Kind() CommandKind { return KindRecipeDelete }
-
-// Check implements Command. To a GEM tool an empty list means every recipe.
-func (c DeleteRecipes) Check() error {
-	const most = 200
-	var bad Invalid
-	if len(c.Names) == 0 || len(c.Names) > most {
-		bad.Add("names", "give 1 to %d recipes", most)
+func (c ShowMessage) Effect() string {
+	if c.Stop {
+		return "Stop the machine, and show “" + c.Text + "” to the operator."
 	}
-	for _, name := range c.Names {
-		require(&bad, "names", name)
-	}
-	return bad.Err()
-}
-
-// Effect implements Command.
-func (c DeleteRecipes) Effect() string {
-	return "Delete " + strings.Join(c.Names, ", ") + " from the machine. The library keeps its versions."
+	return "Show “" + c.Text + "” to the operator."
 }
 
 func required(field, value string) error {

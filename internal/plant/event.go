@@ -37,6 +37,18 @@ type MachineSeen struct {
 	Clock time.Time // zero if it sent none
 }
 
+// ModuleNamed gives a module a label, and a frame that it shares with its neighbours.
+type ModuleNamed struct {
+	Origin
+	Label, Frame string
+}
+
+// ProductSelected is the program of a machine that has one for all its modules.
+type ProductSelected struct {
+	Origin
+	Name string
+}
+
 // StateChanged puts a module in a state.
 type StateChanged struct {
 	Origin

@@ -11,6 +11,7 @@ const (
 	LotRunning   LotStatus = "running"
 	LotPaused    LotStatus = "paused"
 	LotCompleted LotStatus = "completed"
+	LotAborted   LotStatus = "aborted"
 	LotEnded     LotStatus = "ended"
 	LotDeleted   LotStatus = "deleted"
 )
@@ -23,7 +24,7 @@ type Lot struct {
 	ID          int64
 	Machine     MachineID
 	MachineName string
-	Name        string
+	Name        string // "" for items whose lot was not seen to start
 	Product     string // its recipe's name
 	Version     int    // of the recipe in the library; 0 if what ran was none of them, or is not known
 	Quantity    *int
@@ -32,6 +33,11 @@ type Lot struct {
 	CreatedAt   time.Time
 	StartedAt   time.Time
 	EndedAt     time.Time
+	Custom      []Setting
+	Result      string // in the machine's words
+	Items       int    // main items that were seen
+	Finished    int    // those of them that are through
+	Yield              // of the finished ones
 }
 
 // LotFilter selects lots, newest first.
@@ -59,4 +65,27 @@ type LotObserved struct {
 	Name, Product string
 	Quantity      *int
 	State         State
+}
+
+// LotReported is a turn in a lot's life or, without a Status, only its description.
+type LotReported struct {
+	Origin
+	Name, Product string
+	Quantity      *int
+	Status        LotStatus
+	Resumed       bool
+	Custom        []Setting
+	Result        string
+}
+
+// LotsListed is every lot that a machine has.
+type LotsListed struct {
+	Origin
+	Lots []LotReported
+}
+
+// LotRenamed gives an open lot another name.
+type LotRenamed struct {
+	Origin
+	From, To string
 }

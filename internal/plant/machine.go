@@ -50,12 +50,17 @@ type Machine struct {
 // Module is a part of a machine with a state of its own.
 type Module struct {
 	ID     string
+	Label  string // "" if it goes by its ID
+	Frame  string
 	State  State
 	Native string // the vendor's name for the state
 	Since  time.Time
 	Lanes  []Lane
 	Cycle  time.Duration // start to completion of the last panel; 0 if not measured
 }
+
+// Title is what people call the module.
+func (m Module) Title() string { return cmp.Or(m.Label, m.ID) }
 
 // Lane is one conveyor through a module, and the program that runs on it.
 type Lane struct {

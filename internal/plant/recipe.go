@@ -14,6 +14,16 @@ type RecipeFormat struct {
 	Parameters []Parameter
 	NameLength int
 	ASCIINames bool
+	Document   *DocumentFormat // in place of Parameters
+}
+
+// DocumentFormat is for recipes that are a file, whatever parameters it holds.
+type DocumentFormat struct {
+	Extension string
+	// Decode turns a file as people save it into a Body. encoding may be "".
+	Decode func(file []byte, encoding string) (string, error)
+	// Settings lists a Body's parameters. Bodies that mean the same give the same list.
+	Settings func(body string) ([]Setting, error)
 }
 
 // Recipe is what a machine needs to make one product.
@@ -21,6 +31,7 @@ type Recipe struct {
 	Family   string
 	Name     string
 	Settings []Setting
+	Body     string // of a document
 }
 
 // CheckName refuses a name that the machines could not take.
@@ -47,6 +58,31 @@ func (f RecipeFormat) Settle(name string, values map[string]string) (Recipe, err
 	settings, err := Settle("parameters.", f.Parameters, values)
 	bad.Include(err)
 	return Recipe{Family: f.Family, Name: name, Settings: settings}, bad.Err()
+}
+
+// SettleAny is Settle for whichever of values and body the format takes.
+func (f RecipeFormat) SettleAny(name string, values map[string]string, body string) (Recipe, error) {
+	switch {
+	case f.Document == nil && body != "":
+		return Recipe{}, Refuse("body", "this machine's recipes are parameters, not a document")
+	case f.Document == nil:
+		return f.Settle(name, values)
+	case values != nil:
+		return Recipe{}, Refuse("parameters", "this machine's recipes are documents; give a body")
+	}
+	var bad Invalid
+	if err := f.CheckName(name); err != nil {
+		bad.Add("name", "%v", err)
+	}
+	recipe := Recipe{Family: f.Family, Name: name}
+	var err error
+	if recipe.Body, err = f.Document.Decode([]byte(body), ""); err == nil {
+		recipe.Settings, err = f.Document.Settings(recipe.Body)
+	}
+	if err != nil {
+		bad.Add("body", "%v", err)
+	}
+	return recipe, bad.Err()
 }
 
 // RecipeVersion is a recipe as it once was saved. It never changes.

@@ -4,10 +4,12 @@ import "time"
 
 // TerminalMessage is one turn in the conversation with a machine's operator.
 type TerminalMessage struct {
-	ID           int64
-	Direction    Direction
-	User         string // who sent it to the machine
-	Text         string
+	ID        int64
+	Direction Direction
+	User      string // who sent it to the machine
+	Text      string
+	Dialog
+	Answer       string // the button that the operator chose
 	At           time.Time
 	RecognisedAt time.Time
 	Replaced     bool // a later message took its place on the screen before it was recognised
@@ -18,7 +20,8 @@ type MessageShown struct {
 	Origin
 	Order    int64
 	Text     string
-	Replaces bool // the screen holds one message only
+	Ticket   string // what a MessageAnswered will refer to
+	Replaces bool   // the screen holds one message only
 }
 
 // MessageRecognised is the operator confirming the message on the screen.
@@ -28,4 +31,10 @@ type MessageRecognised struct{ Origin }
 type OperatorSaid struct {
 	Origin
 	Text string
+}
+
+// MessageAnswered is the operator choosing a button.
+type MessageAnswered struct {
+	Origin
+	Ticket, Answer string
 }

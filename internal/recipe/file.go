@@ -3,6 +3,7 @@ package recipe
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/csv"
 	"fmt"
 	"path"
@@ -29,6 +30,7 @@ func CheckNote(note string) error {
 type Draft struct {
 	Name   string
 	Values map[string]string
+	Body   string // in place of Values
 }
 
 var (
@@ -36,18 +38,28 @@ var (
 	versionSuffix = regexp.MustCompile(`\.v\d+$`)
 )
 
-// ReadFile reads a table with a parameter and its value in each row, or with
+// ReadFile reads a document, if the format has them, or a table with a parameter and its value in each row, or with
 // the parameters in one row and their values below. A parameter goes by its
 // name or its label. Without a name in the file, the recipe takes the file's.
 // The error is a plant.Invalid.
 func ReadFile(format plant.RecipeFormat, fileName string, data []byte, encoding string) (Draft, error) {
+	base := path.Base(strings.ReplaceAll(fileName, `\`, "/"))
+	name := versionSuffix.ReplaceAllString(strings.TrimSuffix(base, path.Ext(base)), "")
+	if format.Document != nil {
+		body, err := format.Document.Decode(data, encoding)
+		if err == nil {
+			_, err = format.Document.Settings(body)
+		}
+		if err != nil {
+			return Draft{}, plant.Refuse("file", "%v", err)
+		}
+		return Draft{Name: name, Body: body}, nil
+	}
 	table, err := sheet.Read(data, encoding)
 	if err != nil {
 		return Draft{}, err
 	}
-	base := path.Base(strings.ReplaceAll(fileName, `\`, "/"))
-	r := reader{format: format, table: table}
-	r.Name, r.Values = versionSuffix.ReplaceAllString(strings.TrimSuffix(base, path.Ext(base)), ""), map[string]string{}
+	r := reader{Draft: Draft{Name: name, Values: map[string]string{}}, format: format, table: table}
 	if i := slices.IndexFunc(table.Rows, r.isHeading); i >= 0 {
 		r.across(table.Rows[i], table.Rows[i+1:])
 	} else {
@@ -167,8 +179,11 @@ func (r *reader) take(row int, name, value string) {
 
 var threeDecimals = regexp.MustCompile(`^-?\d+\.\d{3}$`)
 
-// WriteFile returns a version as CSV that ReadFile and spreadsheets read, and a name for the file.
+// WriteFile returns a version as its document or as CSV that ReadFile and spreadsheets read, and a name for the file.
 func WriteFile(format plant.RecipeFormat, v plant.RecipeVersion) (name string, data []byte) {
+	if v.Body != "" {
+		return fmt.Sprintf("%s.v%d%s", v.Name, v.Number, cmp.Or(format.Document, new(plant.DocumentFormat)).Extension), []byte(v.Body)
+	}
 	units := map[string]string{}
 	for _, p := range format.Parameters {
 		units[p.Name] = p.Unit

@@ -81,13 +81,13 @@ func (s *Store) Alarms(ctx context.Context, f plant.AlarmFilter) ([]plant.Alarm,
 	w.and(!f.To.IsZero(), `a.raised_at <= ? AND (a.cleared_at IS NULL OR a.cleared_at >= ?)`, f.To.UnixMilli(), f.From.UnixMilli())
 	w.and(f.Search != "", `concat_ws(' ', a.code, a.sub_code, a.text, t.text, t.local) LIKE ? ESCAPE '\'`, contains(f.Search))
 	alarms, err := all(ctx, s, func(r row, a *plant.Alarm) error {
-		err := r.Scan(&a.ID, &a.Machine, &a.MachineName, &a.Module, &a.Code, &a.SubCode, &a.Text, &a.LocalText, &a.Severity,
+		err := r.Scan(&a.ID, &a.Machine, &a.MachineName, &a.Module, &a.ModuleTitle, &a.Code, &a.SubCode, &a.Text, &a.LocalText, &a.Severity,
 			instant{&a.RaisedAt}, instant{&a.ClearedAt}, &a.ClosedBy, &a.Unconfirmed, instant{&a.AcknowledgedAt}, &a.AcknowledgedBy)
 		if _, behind := s.writer.behind(a.Machine.Link()); behind && a.Active() {
 			a.Unconfirmed = true
 		}
 		return err
-	}, `SELECT a.id, m.key, m.name, a.module, a.code, a.sub_code,
+	}, `SELECT a.id, m.key, m.name, a.module, `+moduleTitle("a.machine", "a.module")+`, a.code, a.sub_code,
 			coalesce(t.text, a.text), coalesce(t.local, ''), coalesce(nullif(t.severity, ''), a.severity),
 			a.raised_at, a.cleared_at, a.closed_by, a.unconfirmed, a.acknowledged_at, a.acknowledged_by
 		FROM `+from+` CROSS JOIN machine m ON m.id = a.machine

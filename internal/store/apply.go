@@ -38,6 +38,10 @@ func (s scene) apply(event plant.Event) error {
 	switch e := event.(type) {
 	case plant.MachineSeen:
 		return s.seeMachine(e)
+	case plant.ModuleNamed:
+		return s.nameModule(e)
+	case plant.ProductSelected:
+		return s.selectProduct(e)
 	case plant.StateChanged:
 		return s.changeState(e)
 	case plant.AlarmRaised:
@@ -54,6 +58,20 @@ func (s scene) apply(event plant.Event) error {
 		return s.loseValues(e)
 	case plant.LotObserved:
 		return s.observeLot(e)
+	case plant.LotReported:
+		return s.reportLot(e)
+	case plant.LotsListed:
+		return s.listLots(e)
+	case plant.LotRenamed:
+		return s.renameLot(e)
+	case plant.ItemsSeen:
+		return s.seeItems(e)
+	case plant.ConsumableSeen:
+		return s.seeConsumable(e)
+	case plant.OperatorsListed:
+		return s.listOperators(e)
+	case plant.OperatorChanged:
+		return s.changeOperator(e)
 	case plant.RecipesListed:
 		return s.listRecipes(e)
 	case plant.RecipeTouched:
@@ -69,7 +87,9 @@ func (s scene) apply(event plant.Event) error {
 	case plant.MessageRecognised:
 		return s.recogniseMessage()
 	case plant.OperatorSaid:
-		return s.addTurn(0, e.Text)
+		return s.addTurn(plant.MessageShown{Text: e.Text})
+	case plant.MessageAnswered:
+		return s.answerMessage(e)
 	case plant.ProgramChanged:
 		return s.changeProgram(e)
 	case plant.BOMListed:

@@ -21,8 +21,7 @@ func (s scene) latestLot(name string) (lotRow, error) {
 // observeLot reads a lot's life from what its machine is doing.
 func (s scene) observeLot(e plant.LotObserved) error {
 	s.touch(plant.SubjectLots)
-	if err := s.exec(`UPDATE lot SET status = iif(started_at IS NULL AND NOT doubted, 'deleted', 'ended'), ended_at = ?, doubted = 0
-		WHERE machine = ? AND ended_at IS NULL AND name != ?`, s.at, s.machine.id, e.Name); err != nil || e.Name == "" {
+	if err := s.endOtherLots(e.Name); err != nil || e.Name == "" {
 		return err
 	}
 	lot, err := s.latestLot(e.Name)
@@ -52,7 +51,12 @@ func (s scene) observeLot(e plant.LotObserved) error {
 	case started:
 		status = plant.LotEnded
 	}
-	return s.moveLot(lot.id, status)
+	return s.moveLot(lot.id, status, true)
+}
+
+func (s scene) endOtherLots(names ...string) error {
+	return s.exec(`UPDATE lot SET status = iif(started_at IS NULL AND NOT doubted, 'deleted', 'ended'), ended_at = ?, doubted = 0
+		WHERE machine = ? AND ended_at IS NULL AND name NOT IN (SELECT value FROM json_each(?))`, s.at, s.machine.id, list(names))
 }
 
 func (s scene) addLot(name string) (lot lotRow, err error) {
@@ -68,25 +72,26 @@ func (s scene) describeLot(id int64, product string, quantity *int) error {
 		quantity = coalesce(?2, quantity) WHERE id = ?3`, product, quantity, id)
 }
 
-// heldVersion is the library version that the machine's copy of a lot's recipe
-// equals. A copy that changed after the lot was loaded may not be what runs.
-const heldVersion = `(SELECT max(v.number) FROM held_recipe h
-	JOIN recipe_version v ON (v.family, v.name, v.settings) = (h.family, h.name, h.settings)
-	WHERE h.machine = lot.machine AND h.name = lot.product AND h.read_at IS NOT NULL AND NOT h.gone AND h.changed_at <= lot.created_at)`
-
-// moveLot gives a lot a status. At its start it notes the recipe's version.
-func (s scene) moveLot(id int64, status plant.LotStatus) error {
+// moveLot gives a lot a status. At its start it notes the library version that
+// the machine's copy of its recipe equals. If the recipe was loaded with the
+// lot, a copy that has changed since may not be what runs.
+func (s scene) moveLot(id int64, status plant.LotStatus, loaded bool) error {
 	return s.exec(`UPDATE lot SET status = ?1, doubted = 0, ended_at = iif(?3, NULL, ?2),
-		version = iif(started_at IS NULL, `+heldVersion+`, version),
-		started_at = coalesce(started_at, iif(?1 = 'running', ?2, NULL)) WHERE id = ?4`, status, s.at, status.Open(), id)
+		version = iif(started_at IS NULL AND status = 'created' AND ?1 = 'running', (SELECT max(v.number) FROM held_recipe h
+			JOIN recipe_version v ON (v.family, v.name, v.settings) = (h.family, h.name, h.settings)
+			WHERE h.machine = lot.machine AND h.name = lot.product AND h.read_at IS NOT NULL AND NOT h.gone
+				AND (NOT ?5 OR h.changed_at <= lot.created_at)), version),
+		started_at = coalesce(started_at, iif(?1 = 'running', ?2, NULL)) WHERE id = ?4`, status, s.at, status.Open(), id, loaded)
 }
 
 const lotColumns = `SELECT l.id, m.key, m.name, l.name, l.product, coalesce(l.version, 0), l.quantity, l.status, l.doubted,
-	l.created_at, l.started_at, l.ended_at FROM lot l JOIN machine m ON m.id = l.machine`
+	l.created_at, l.started_at, l.ended_at, l.custom, l.result, l.items, l.finished, l.good, l.bad
+	FROM lot l JOIN machine m ON m.id = l.machine`
 
 func scanLot(r row, l *plant.Lot) error {
 	return r.Scan(&l.ID, &l.Machine, &l.MachineName, &l.Name, &l.Product, &l.Version, &l.Quantity, &l.Status, &l.Unconfirmed,
-		instant{&l.CreatedAt}, instant{&l.StartedAt}, instant{&l.EndedAt})
+		instant{&l.CreatedAt}, instant{&l.StartedAt}, instant{&l.EndedAt},
+		document[[]plant.Setting]{&l.Custom}, &l.Result, &l.Items, &l.Finished, &l.Good, &l.Bad)
 }
 
 // Lot returns one lot.

@@ -122,6 +122,19 @@ func (s scene) seeMachine(e plant.MachineSeen) error {
 	return s.exec(`UPDATE machine SET native_line = ?, drift = ? WHERE id = ?`, line, drift.Milliseconds(), m.id)
 }
 
+func (s scene) nameModule(e plant.ModuleNamed) error {
+	changed, err := s.update(`UPDATE module SET label = ?1, frame = ?2 WHERE id = ?3 AND (label, frame) != (?1, ?2)`, e.Label, e.Frame, s.module.id)
+	if changed {
+		s.touch(plant.SubjectStates)
+	}
+	return err
+}
+
+func (s scene) selectProduct(e plant.ProductSelected) error {
+	s.touch(plant.SubjectStates)
+	return s.exec(`UPDATE machine SET program = ? WHERE id = ?`, e.Name, s.machine.id)
+}
+
 // Machines returns the machines on these links with their modules. It leaves
 // Line and Connected to the caller.
 func (s *Store) Machines(ctx context.Context, links []string) ([]plant.Machine, error) {
@@ -132,10 +145,11 @@ func (s *Store) Machines(ctx context.Context, links []string) ([]plant.Machine, 
 	rows, err := all(ctx, s, func(r row, j *joined) error {
 		m, o := &j.machine, &j.module
 		return r.Scan(&m.ID, &m.Link, &m.Name, &m.NativeLine, millis{&m.Drift}, &m.Control, &m.NativeControl,
-			&o.ID, &o.State, &o.Native, instant{&o.Since}, millis{&o.Cycle}, document[[]plant.Lane]{&o.Lanes})
+			&o.ID, &o.Label, &o.Frame, &o.State, &o.Native, instant{&o.Since}, millis{&o.Cycle}, document[[]plant.Lane]{&o.Lanes})
 	}, `SELECT m.key, m.link, m.name, m.native_line, m.drift, m.control, m.native_control,
-			coalesce(o.name, ''), coalesce(o.state, ''), coalesce(o.native, ''), o.since, o.cycle,
-			(SELECT json_group_array(json_object('Number', lane, 'Program', program)) FROM lane WHERE module = o.id)
+			coalesce(o.name, ''), coalesce(o.label, ''), coalesce(o.frame, ''), coalesce(o.state, ''), coalesce(o.native, ''), o.since, o.cycle,
+			iif(m.program != '', json_array(json_object('Number', 1, 'Program', m.program)),
+				(SELECT json_group_array(json_object('Number', lane, 'Program', program)) FROM lane WHERE module = o.id))
 		FROM machine m LEFT JOIN module o ON o.machine = m.id
 		WHERE m.link IN (SELECT value FROM json_each(?)) ORDER BY m.id`, list(links))
 	if err != nil {

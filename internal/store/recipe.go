@@ -26,8 +26,8 @@ func (t *tx) addVersion(v plant.RecipeVersion) (int, error) {
 		return latest.number, err
 	}
 	t.touch("", plant.SubjectRecipes)
-	if err := t.exec(`INSERT INTO recipe_version (family, name, number, settings, author, note, created_at) VALUES (?, ?, ?, ?, ?, ?, ?)`,
-		v.Family, v.Name, latest.number+1, settingsText(v.Recipe), v.Author, v.Note, v.CreatedAt.UnixMilli()); err != nil {
+	if err := t.exec(`INSERT INTO recipe_version (family, name, number, settings, body, author, note, created_at) VALUES (?, ?, ?, ?, ?, ?, ?, ?)`,
+		v.Family, v.Name, latest.number+1, settingsText(v.Recipe), v.Body, v.Author, v.Note, v.CreatedAt.UnixMilli()); err != nil {
 		return 0, err
 	}
 	return latest.number + 1, t.adoptBaselines(v.Recipe)
@@ -47,10 +47,10 @@ func (s *Store) AddRecipeVersion(ctx context.Context, recipe plant.Recipe, autho
 	return number, nil
 }
 
-const versionColumns = `SELECT family, name, number, settings, author, note, created_at FROM recipe_version v`
+const versionColumns = `SELECT family, name, number, settings, body, author, note, created_at FROM recipe_version v`
 
 func scanVersion(r row, v *plant.RecipeVersion) error {
-	return r.Scan(&v.Family, &v.Name, &v.Number, document[[]plant.Setting]{&v.Settings}, &v.Author, &v.Note, instant{&v.CreatedAt})
+	return r.Scan(&v.Family, &v.Name, &v.Number, document[[]plant.Setting]{&v.Settings}, &v.Body, &v.Author, &v.Note, instant{&v.CreatedAt})
 }
 
 // RecipeVersion returns a version of a recipe or, for number 0, its latest.

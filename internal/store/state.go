@@ -23,7 +23,8 @@ func (t *tx) loseLink(link string, since time.Time) error {
 	// The gap cannot begin before the last thing that the module said.
 	const start = `max(?2, coalesce((SELECT max(at) FROM state_change WHERE module = module.id), 0))`
 	const known = `machine IN ` + machines + ` AND (state != 'unknown' OR native != '')`
-	t.touch(link, plant.SubjectStates|plant.SubjectAlarms|plant.SubjectSlots|plant.SubjectLots|plant.SubjectValues|plant.SubjectRecipes)
+	t.touch(link, plant.SubjectStates|plant.SubjectAlarms|plant.SubjectSlots|plant.SubjectLots|plant.SubjectValues|plant.SubjectRecipes|
+		plant.SubjectConsumables|plant.SubjectOperators)
 	if err := t.exec(`INSERT INTO state_change (module, at, state, native)
 		SELECT id, `+start+`, 'unknown', '' FROM module WHERE `+known, link, since.UnixMilli()); err != nil {
 		return err
@@ -40,7 +41,9 @@ func (t *tx) loseLink(link string, since time.Time) error {
 		`UPDATE lot SET doubted = 1 WHERE ended_at IS NULL AND machine IN ` + machines,
 		`UPDATE held_recipe SET read_at = NULL WHERE machine IN ` + machines,
 		`UPDATE value SET stale = 1 WHERE NOT stale AND machine IN ` + machines,
-		`UPDATE machine SET control = '', native_control = '' WHERE link = ?1`,
+		`UPDATE machine SET control = '', native_control = '', program = '' WHERE link = ?1`,
+		`UPDATE consumable SET doubted = 1 WHERE removed_at IS NULL AND machine IN ` + machines,
+		`UPDATE operator SET logged_in = NULL WHERE machine IN ` + machines,
 	} {
 		if err := t.exec(doubt, link); err != nil {
 			return err

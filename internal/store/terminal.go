@@ -14,12 +14,26 @@ func (s scene) showMessage(e plant.MessageShown) error {
 			return err
 		}
 	}
-	return s.addTurn(e.Order, e.Text)
+	return s.addTurn(e)
 }
 
-func (s scene) addTurn(order int64, text string) error {
+func (s scene) addTurn(e plant.MessageShown) error {
 	s.touch(plant.SubjectTerminal)
-	return s.exec(`INSERT INTO terminal_message (machine, command, text, at) VALUES (?, nullif(?, 0), ?, ?)`, s.machine.id, order, text, s.at)
+	return s.exec(`INSERT INTO terminal_message (machine, command, text, ticket, at) VALUES (?, nullif(?, 0), ?, ?, ?) ON CONFLICT DO NOTHING`,
+		s.machine.id, e.Order, e.Text, e.Ticket, s.at)
+}
+
+// answerMessage also settles the message's command: an answer proves that it was shown.
+func (s scene) answerMessage(e plant.MessageAnswered) error {
+	s.touch(plant.SubjectTerminal | plant.SubjectCommands)
+	command, found, err := find(s.tx, scalar[int64], `UPDATE terminal_message SET answer = ?, recognised_at = coalesce(recognised_at, ?)
+		WHERE id = (SELECT max(id) FROM terminal_message WHERE machine = ? AND ticket = ? AND command IS NOT NULL) RETURNING command`,
+		e.Answer, s.at, s.machine.id, e.Ticket)
+	if err != nil || !found {
+		return err
+	}
+	return s.exec(`UPDATE command SET status = 'accepted', detail = ?, finished_at = coalesce(finished_at, ?) WHERE id = ?`,
+		"The operator answered "+e.Answer+".", s.at, command)
 }
 
 func (s scene) recogniseMessage() error {
@@ -33,8 +47,9 @@ func (s *Store) Conversation(ctx context.Context, machine plant.MachineID, page 
 	w := newest("t.id", page)
 	w.and(true, `t.machine = (SELECT id FROM machine WHERE key = ?)`, machine)
 	turns, err := all(ctx, s, func(r row, m *plant.TerminalMessage) error {
-		return r.Scan(&m.ID, &m.Direction, &m.User, &m.Text, instant{&m.At}, instant{&m.RecognisedAt}, &m.Replaced)
-	}, `SELECT t.id, iif(c.id IS NULL, 'in', 'out'), coalesce(c.user, ''), t.text, t.at, t.recognised_at, t.replaced
+		return r.Scan(&m.ID, &m.Direction, &m.User, &m.Text, document[plant.Dialog]{&m.Dialog}, &m.Answer, instant{&m.At}, instant{&m.RecognisedAt}, &m.Replaced)
+	}, `SELECT t.id, iif(c.id IS NULL, 'in', 'out'), coalesce(c.user, ''), t.text, coalesce(c.args, '{}'), t.answer,
+			t.at, t.recognised_at, t.replaced
 		FROM terminal_message t LEFT JOIN command c ON c.id = t.command`+w.String()+` ORDER BY t.id DESC LIMIT ?`, append(w.args, page.Limit+1)...)
 	turns, next := cut(turns, page, func(m plant.TerminalMessage) int64 { return m.ID })
 	return turns, next, err

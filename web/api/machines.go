@@ -27,6 +27,8 @@ type machineJSON struct {
 type moduleJSON struct {
 	ID          string      `json:"id"`
 	State       plant.State `json:"state"`
+	Name        string      `json:"name"`
+	Frame       string      `json:"frame"`
 	NativeState string      `json:"native_state"`
 	Since       *time.Time  `json:"since"`
 	Program     string      `json:"program"`
@@ -45,7 +47,7 @@ func toMachineJSON(m plant.Machine) machineJSON {
 		ClockDrift: m.Drift.Seconds(), Commands: append([]plant.CommandKind{}, m.Abilities.Commands...),
 		Modules: each(m.Modules, func(o plant.Module) moduleJSON {
 			return moduleJSON{
-				ID: o.ID, State: o.State, NativeState: o.Native, Since: instant(o.Since), Program: cmp.Or(o.Programs()...),
+				ID: o.ID, Name: o.Label, Frame: o.Frame, State: o.State, NativeState: o.Native, Since: instant(o.Since), Program: cmp.Or(o.Programs()...),
 				Lanes: each(o.Lanes, func(l plant.Lane) laneJSON { return laneJSON{l.Number, l.Program} }), Cycle: orNull(o.Cycle.Seconds()),
 			}
 		}),

@@ -39,16 +39,20 @@ func (s *server) values(c call) error {
 }
 
 type lotJSON struct {
-	ID          int64           `json:"id"`
-	Name        string          `json:"name"`
-	Machine     plant.MachineID `json:"machine"`
-	Product     string          `json:"product"`
-	Version     *int            `json:"version"`
-	Quantity    *int            `json:"quantity"`
-	Status      plant.LotStatus `json:"status"`
-	Unconfirmed bool            `json:"unconfirmed"`
-	StartedAt   *time.Time      `json:"started_at"`
-	EndedAt     *time.Time      `json:"ended_at"`
+	ID          int64             `json:"id"`
+	Name        string            `json:"name"`
+	Machine     plant.MachineID   `json:"machine"`
+	Product     string            `json:"product"`
+	Version     *int              `json:"version"`
+	Quantity    *int              `json:"quantity"`
+	Status      plant.LotStatus   `json:"status"`
+	Unconfirmed bool              `json:"unconfirmed"`
+	StartedAt   *time.Time        `json:"started_at"`
+	EndedAt     *time.Time        `json:"ended_at"`
+	Custom      map[string]string `json:"custom_data"`
+	Finished    int               `json:"finished"`
+	Good        int               `json:"good"`
+	Bad         int               `json:"bad"`
 }
 
 func (s *server) lots(c call) error {
@@ -61,6 +65,7 @@ func (s *server) lots(c call) error {
 		return lotJSON{
 			ID: l.ID, Name: l.Name, Machine: l.Machine, Product: l.Product, Version: orNull(l.Version), Quantity: l.Quantity,
 			Status: l.Status, Unconfirmed: l.Unconfirmed, StartedAt: instant(l.StartedAt), EndedAt: instant(l.EndedAt),
+			Custom: plant.Values(l.Custom), Finished: l.Finished, Good: l.Good, Bad: l.Bad,
 		}
 	})
 }

@@ -34,6 +34,9 @@ func (d *driver) encode(command plant.Command, tool identity) (r request, err er
 	case plant.SetClock:
 		r.kind = kind{2, 31}
 	case plant.ShowMessage:
+		if c.Dialog != (plant.Dialog{}) {
+			bad.Add("args", "this machine shows a message's text, and takes nothing else")
+		}
 		r.kind, r.body = kind{10, 3}, secs2.L(secs2.B(0), d.encodeText(&bad, "text", c.Text, d.profile.textLength))
 	case plant.SendRecipe:
 		recipe, err := d.profile.recipe.Settle(c.Name, c.Parameters)
@@ -100,7 +103,7 @@ func (d *driver) encodeRemoteCommand(c plant.RemoteCommand) (request, error) {
 		return request{}, err
 	}
 	var bad plant.Invalid
-	if c.Module != "" && c.Module != plant.WholeMachine {
+	if slices.ContainsFunc(c.Targets(), func(id string) bool { return id != plant.WholeMachine }) {
 		bad.Add("module", "this machine takes commands as a whole")
 	}
 	parameters := d.encodePairs(&bad, "parameters.", d.profile.command(c.Name).parameters, c.Parameters,

@@ -7,9 +7,11 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"net"
 	"sync"
 	"time"
 
+	"linewatch/internal/sim/dbmatik"
 	"linewatch/internal/sim/nexim"
 	"linewatch/internal/sim/oven"
 )
@@ -36,7 +38,7 @@ type Plant struct {
 func Start(seed uint64, speed float64, log *slog.Logger) (*Plant, error) {
 	p := &Plant{seed: seed, speed: speed, log: log}
 	p.life, p.stop = context.WithCancel(context.Background())
-	for _, start := range []func() error{p.line("smt1", "SMT 1"), p.placers, p.oven} {
+	for _, start := range []func() error{p.line("smt1", "SMT 1"), p.placers, p.oven, p.line("cards", "Card modules"), p.assembly} {
 		if err := start(); err != nil {
 			p.Close()
 			return nil, err
@@ -97,6 +99,22 @@ func (p *Plant) oven() error {
 			}
 		}
 	})
+	return nil
+}
+
+func (p *Plant) assembly() error {
+	// This machine dials its host, which is not there yet: find a port that the host can take.
+	free, err := new(net.ListenConfig).Listen(p.life, "tcp", freePort)
+	if err != nil {
+		return err
+	}
+	defer free.Close()
+	line, err := dbmatik.Start(dbmatik.Options{Listen: freePort, Events: free.Addr().String(), Seed: p.seed, Speed: p.speed, Operator: true, Log: p.log})
+	if err != nil {
+		return err
+	}
+	p.open = append(p.open, line)
+	p.link("bio", "dbmatik", "name = \"Assembly\"\naddress = %q\nlisten = %q\nvariables = []\nsample_period = \"5s\"", line.Addr(), free.Addr())
 	return nil
 }
 

@@ -1,0 +1,146 @@
+package dbmatik
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"linewatch/internal/plant"
+)
+
+const (
+	// everything is the chore of reading all that a connection starts with. No product has this name.
+	everything = ""
+	// maxProductsRead is how many products are read unasked. The others are listed, and can be fetched.
+	maxProductsRead = 200
+)
+
+// conduct asks what needs asking while a command channel lives. It only ever reads.
+func (s *session) conduct(c *commandChannel) {
+	s.later(everything)
+	tick := time.NewTicker(s.samplePeriod)
+	defer tick.Stop()
+	for due := false; ; due = false {
+		select {
+		case <-c.life.Done():
+			return
+		case <-s.wake:
+		case <-tick.C:
+			due = true
+		}
+		switch chores, ok := s.takeChores(); {
+		case !ok:
+		case slices.Contains(chores, everything):
+			s.port.Warn(s.readEverything(c))
+		case s.offline.Load() && due:
+			_, _ = c.ask(c.life, &request{command: getControlState}) // what goes wrong shows in the traffic
+		default:
+			for _, changed := range chores {
+				_, _ = c.ask(c.life, productRequest(downloadProduct, changed))
+			}
+			if due {
+				s.poll(c)
+			}
+		}
+	}
+}
+
+// poll takes the variables for stale if they cannot be read.
+func (s *session) poll(c *commandChannel) {
+	if _, err := c.ask(c.life, s.variablesRequest()); err == nil {
+		return
+	}
+	lost := plant.ValuesLost{Origin: s.whole()}
+	for _, id := range s.polled {
+		if v, ok := s.known.find(id); ok {
+			lost.Names = append(lost.Names, v.name)
+		}
+	}
+	s.port.Note(plant.Report{Events: []plant.Event{lost}})
+}
+
+func (d *driver) variablesRequest() *request {
+	return &request{command: getVariables, body: []markup{d.variableList(d.polled...)}}
+}
+
+func productRequest(command name, named string) *request {
+	return &request{command: command, body: []markup{group(product, field(productName, named))}}
+}
+
+func moduleList(ids []string) markup {
+	var list []markup
+	for _, id := range ids {
+		list = append(list, group(module, moduleFields(id)))
+	}
+	return group(modules, list...)
+}
+
+func statesRequest(ids ...string) *request {
+	if ids == nil {
+		ids = slices.Sorted(maps.Keys(moduleNames))
+	}
+	return &request{command: getModuleStates, body: []markup{moduleList(ids)}}
+}
+
+// readEverything returns what could not be read. One refusal does not keep the rest from being asked.
+func (s *session) readEverything(c *commandChannel) string {
+	simple := func(r *request) func() error {
+		return func() error { _, err := c.ask(c.life, r); return err }
+	}
+	var failed []string
+	for _, step := range []struct {
+		what string
+		read func() error
+	}{
+		{"control state", simple(&request{command: getControlState})},
+		{"module states", func() error { return s.readStates(c) }},
+		{"lots", simple(&request{command: getLots})},
+		{"users", simple(&request{command: getUsers})},
+		{"logged-in users", simple(&request{command: getPresentUsers})},
+		{"variables", simple(s.variablesRequest())},
+		{"products", func() error { return s.readProducts(c.life, c) }},
+	} {
+		if err := step.read(); s.offline.Load() || c.life.Err() != nil {
+			return ""
+		} else if err != nil {
+			failed = append(failed, fmt.Sprintf("its %s cannot be read (%v)", step.what, err))
+		}
+	}
+	return strings.Join(failed, "; ")
+}
+
+// readStates asks module by module if the list is refused: a line may lack some.
+func (s *session) readStates(c *commandChannel) error {
+	_, err := c.ask(c.life, statesRequest())
+	if !errors.As(err, new(refusal)) {
+		return err
+	}
+	for _, id := range slices.Sorted(maps.Keys(moduleNames)) {
+		if _, single := c.ask(c.life, statesRequest(id)); single == nil {
+			err = nil
+		} else if !errors.As(single, new(refusal)) {
+			return single
+		}
+	}
+	return err
+}
+
+func (s *session) readProducts(ctx context.Context, c *commandChannel) error {
+	list, err := c.ask(ctx, &request{command: getProducts})
+	if err != nil {
+		return err
+	}
+	names := productNames(list)
+	for _, named := range names[:min(len(names), maxProductsRead)] {
+		_, failed := c.ask(ctx, productRequest(downloadProduct, named))
+		if err = cmp.Or(err, failed); errors.Is(failed, errNoResponse) || errors.Is(failed, errNoAck) {
+			break
+		}
+	}
+	return err
+}
