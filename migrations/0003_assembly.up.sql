@@ -17,6 +17,8 @@ ALTER TABLE lot ADD COLUMN finished INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE lot ADD COLUMN good INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE lot ADD COLUMN bad INTEGER NOT NULL DEFAULT 0;
 
+CREATE INDEX lot_by_start ON lot (machine, started_at);
+
 CREATE TABLE lot_module (
     lot    INTEGER NOT NULL REFERENCES lot,
     module TEXT NOT NULL,
@@ -89,7 +91,7 @@ CREATE TABLE consumable (
     removed_at INTEGER
 ) STRICT;
 CREATE INDEX consumable_by_end ON consumable (machine, removed_at);
-CREATE INDEX consumable_by_name ON consumable (machine, module, name, highest);
+CREATE INDEX consumable_by_name ON consumable (machine, kind, name, highest);
 
 CREATE TABLE operator (
     machine   INTEGER NOT NULL REFERENCES machine,

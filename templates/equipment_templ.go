@@ -142,7 +142,7 @@ func Gauges(all []plant.Consumable) templ.Component {
 					}
 				}
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 7, " <p class=\"hint\">The machine gives a counter and no limits. A bar runs to the highest count seen there, and is hatched until there is one to go by.</p>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 7, " <p class=\"hint\">The machine gives a counter and no limits. A bar runs to the highest count seen of its like, and is hatched until there is one to go by.</p>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -398,7 +398,7 @@ func Operators(all []plant.Operator) templ.Component {
 	})
 }
 
-// Variables lists values with their units.
+// Variables lists values with their units, and with every digit that the machine gave.
 func Variables(values []plant.Value) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -427,6 +427,7 @@ func Variables(values []plant.Value) templ.Component {
 			return templ_7745c5c3_Err
 		}
 		for _, v := range values {
+			v.Trend = false
 			templ_7745c5c3_Err = fact(v.Label, reading(v)).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err

@@ -38,3 +38,9 @@ type MessageAnswered struct {
 	Origin
 	Ticket, Answer string
 }
+
+// MessageRefused is a machine taking back its word that it would show a message.
+type MessageRefused struct {
+	Origin
+	Ticket, Detail string
+}

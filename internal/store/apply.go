@@ -88,6 +88,8 @@ func (s scene) apply(event plant.Event) error {
 		return s.recogniseMessage()
 	case plant.OperatorSaid:
 		return s.addTurn(plant.MessageShown{Text: e.Text})
+	case plant.MessageRefused:
+		return s.refuseMessage(e)
 	case plant.MessageAnswered:
 		return s.answerMessage(e)
 	case plant.ProgramChanged:

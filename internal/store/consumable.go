@@ -43,7 +43,7 @@ func (s *Store) Consumables(ctx context.Context, machine plant.MachineID, from, 
 		c.Unconfirmed = c.Unconfirmed || behind && c.RemovedAt.IsZero()
 		return err
 	}, `SELECT c.id, m.key, c.module, `+moduleTitle("c.machine", "c.module")+`, c.kind, c.code, c.name, c.condition, c.level, c.number,
-			coalesce((SELECT e.highest FROM consumable e WHERE (e.machine, e.module, e.name) = (c.machine, c.module, c.name)
+			coalesce((SELECT e.highest FROM consumable e WHERE (e.machine, e.kind, e.name) = (c.machine, c.kind, c.name) AND (e.name != '' OR e.id = c.id)
 				AND (e.removed_at IS NOT NULL OR e.highest > e.number OR e.condition = 'spent') ORDER BY e.highest DESC LIMIT 1), 0),
 			c.doubted, c.used_at, c.removed_at
 		FROM machine m JOIN consumable c ON c.machine = m.id`+w.String()+` ORDER BY length(c.module), c.module, c.kind, c.id`, w.args...)

@@ -8,11 +8,17 @@ import (
 
 func (s scene) seeItems(e plant.ItemsSeen) error {
 	s.touch(plant.SubjectLots)
-	lot, err := s.runningLot()
-	if err != nil {
-		return err
+	owners, err := s.findOwners()
+	for _, seen := range e.Items {
+		var lot int64
+		if err == nil {
+			lot, err = owners.of(e.Phase, seen)
+		}
+		if err == nil {
+			err = s.seeParts(lot, 0, e.Phase, []plant.Sighting{seen})
+		}
 	}
-	return s.seeParts(lot, 0, e.Phase, e.Items)
+	return err
 }
 
 func (s scene) seeParts(lot, parent int64, phase plant.Phase, items []plant.Sighting) error {

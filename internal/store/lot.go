@@ -12,8 +12,10 @@ type lotRow struct {
 	doubted bool
 }
 
+func scanLotRow(r row, l *lotRow) error { return r.Scan(&l.id, &l.status, &l.doubted) }
+
 func (s scene) latestLot(name string) (lotRow, error) {
-	lot, _, err := find(s.tx, func(r row, l *lotRow) error { return r.Scan(&l.id, &l.status, &l.doubted) },
+	lot, _, err := find(s.tx, scanLotRow,
 		`SELECT id, status, doubted FROM lot WHERE machine = ? AND name = ? ORDER BY id DESC LIMIT 1`, s.machine.id, name)
 	return lot, err
 }

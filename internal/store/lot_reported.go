@@ -14,7 +14,7 @@ func (s scene) reportLot(e plant.LotReported) error {
 	case err != nil:
 		return err
 	case lot.status == plant.LotEnded && e.Status != "" && !e.Status.Open(): // now it is known how
-	case !lot.status.Open() && (e.Status == lot.status || e.Status == plant.LotDeleted || e.Status == "" && lot.status != ""):
+	case !lot.status.Open() && e.Status == plant.LotDeleted, !lot.status.Open() && lot.status != "" && (e.Status == lot.status || e.Status == ""):
 		return nil
 	case !lot.status.Open():
 		if lot, err = s.addLot(e.Name); err != nil {
@@ -36,27 +36,13 @@ func (s scene) reportLot(e plant.LotReported) error {
 	if e.Status == "" || e.Status == plant.LotCreated && lot.status != plant.LotCreated {
 		return nil
 	}
-	if e.Status == plant.LotCompleted {
-		if err := s.exec(`UPDATE item SET finished = 1 WHERE lot = ? AND NOT finished`, lot.id); err != nil {
+	if e.Status == plant.LotCompleted { // whichever module judged last was the line's last
+		if err := s.exec(`UPDATE item SET finished = 1 WHERE lot = ?1 AND NOT finished AND (good = 0 OR module =
+			(SELECT module FROM lot_module WHERE lot = ?1 ORDER BY length(module) DESC, module DESC LIMIT 1))`, lot.id); err != nil {
 			return err
 		}
 	}
 	return s.moveLot(lot.id, e.Status, false)
-}
-
-// runningLot returns the lot that items belong to. If its start was not seen, that is one without a name.
-func (s scene) runningLot() (int64, error) {
-	id, found, err := find(s.tx, scalar[int64], `UPDATE lot SET doubted = doubted AND status != 'running' WHERE id =
-		(SELECT id FROM lot WHERE machine = ? AND ended_at IS NULL AND status != 'created'
-			ORDER BY status = 'running' DESC, started_at DESC, id DESC LIMIT 1) RETURNING id`, s.machine.id)
-	if err != nil || found {
-		return id, err
-	}
-	lot, err := s.addLot("")
-	if err != nil {
-		return 0, err
-	}
-	return lot.id, s.moveLot(lot.id, plant.LotRunning, false)
 }
 
 // nameUnnamedLot gives the running lot its name once a lot that we never saw start pauses or ends.

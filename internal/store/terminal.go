@@ -36,6 +36,16 @@ func (s scene) answerMessage(e plant.MessageAnswered) error {
 		"The operator answered "+e.Answer+".", s.at, command)
 }
 
+func (s scene) refuseMessage(e plant.MessageRefused) error {
+	s.touch(plant.SubjectTerminal | plant.SubjectCommands)
+	command, found, err := find(s.tx, scalar[int64], `DELETE FROM terminal_message
+		WHERE id = (SELECT max(id) FROM terminal_message`+onScreen+` AND ticket = ?) RETURNING command`, s.machine.id, e.Ticket)
+	if err != nil || !found {
+		return err
+	}
+	return s.exec(`UPDATE command SET status = 'rejected', detail = ?, finished_at = ? WHERE id = ?`, e.Detail, s.at, command)
+}
+
 func (s scene) recogniseMessage() error {
 	s.touch(plant.SubjectTerminal)
 	return s.exec(`UPDATE terminal_message SET recognised_at = ?`+onScreen, s.at, s.machine.id)

@@ -28,7 +28,7 @@ type channel struct {
 
 func (d *driver) newChannel(conn net.Conn, log func(plant.Report)) *channel {
 	c := &channel{driver: d, conn: conn, log: log}
-	c.framer = newFramer(c)
+	c.framer = d.newFramer(c)
 	return c
 }
 

@@ -27,6 +27,8 @@ type commandChannel struct {
 	end   context.CancelCauseFunc
 	queue chan *outgoing
 	acks  chan *node
+
+	watched time.Time // when the last watchdog went out
 }
 
 type outgoing struct {
@@ -44,7 +46,7 @@ func (d *driver) newCommandChannel(ctx context.Context, conn net.Conn, log func(
 func (c *commandChannel) serve() error {
 	var reading sync.WaitGroup
 	reading.Go(c.listen)
-	tick := time.NewTicker(c.watchdogPeriod / 2) // so that one behind a slow command is still in time
+	tick := time.NewTicker(c.watchdogPeriod / 2)
 	defer tick.Stop()
 	for c.watch(); c.life.Err() == nil; {
 		select {
@@ -76,6 +78,9 @@ func (c *commandChannel) listen() {
 		case c.watchdog.is(a.name):
 			c.answerWatchdog(a)
 			continue
+		case a.report.Problem != "" && c.cmdAck.is(a.name) && refusalIn("", a.node) == nil: // it may have said no
+			c.log(a.report)
+			continue
 		case a.report.Problem != "":
 		case c.watchdogAck.is(a.name):
 			a.report.Events = c.clock(a.node)
@@ -92,7 +97,8 @@ func (c *commandChannel) listen() {
 	}
 }
 
-// await waits for the acknowledgement that fits.
+// await waits for the acknowledgement that fits. A watchdog that would be late
+// goes out meanwhile: two messages at once are better than a stopped line.
 func (c *commandChannel) await(fits func(*node) bool) (*node, error) {
 	timeout := time.NewTimer(c.timeout)
 	defer timeout.Stop()
@@ -102,6 +108,8 @@ func (c *commandChannel) await(fits func(*node) bool) (*node, error) {
 			if fits(ack) {
 				return ack, nil
 			}
+		case <-time.After(c.watchdogPeriod*9/10 - time.Since(c.watched)):
+			c.sendWatchdog()
 		case <-timeout.C:
 			return nil, errNoAck
 		case <-c.life.Done():
@@ -110,15 +118,24 @@ func (c *commandChannel) await(fits func(*node) bool) (*node, error) {
 	}
 }
 
-func (c *commandChannel) watch() {
+func (c *commandChannel) sendWatchdog() {
+	c.watched = time.Now()
 	if err := c.write(c.watchdog.String(), c.ping(c.watchdog)); err != nil {
 		c.end(link.Ended(err, c.timeout))
-	} else if _, err := c.await(func(n *node) bool { return c.watchdogAck.is(n.name) }); err != nil {
+	}
+}
+
+func (c *commandChannel) watch() {
+	c.sendWatchdog()
+	if _, err := c.await(func(n *node) bool { return c.watchdogAck.is(n.name) }); err != nil {
 		c.end(fmt.Errorf("%w: a watchdog got no <%s> within %s", link.ErrSilent, c.watchdogAck, c.timeout))
 	}
 }
 
 func (c *commandChannel) exchange(r *request) error {
+	if time.Since(c.watched) > c.watchdogPeriod/10 { // so that the acknowledgement has most of a period
+		c.watch()
+	}
 	if c.life.Err() != nil {
 		return errNotSent
 	}

@@ -25,6 +25,7 @@ func (s *session) conduct(c *commandChannel) {
 	s.later(everything)
 	tick := time.NewTicker(s.samplePeriod)
 	defer tick.Stop()
+	complete := false
 	for due := false; ; due = false {
 		select {
 		case <-c.life.Done():
@@ -33,26 +34,26 @@ func (s *session) conduct(c *commandChannel) {
 		case <-tick.C:
 			due = true
 		}
-		switch chores, ok := s.takeChores(); {
+		ctx, giveUp := context.WithCancel(c.life)
+		switch chores, ok := s.takeChores(giveUp); {
 		case !ok:
-		case slices.Contains(chores, everything):
-			s.port.Warn(s.readEverything(c))
-		case s.offline.Load() && due:
-			_, _ = c.ask(c.life, &request{command: getControlState}) // what goes wrong shows in the traffic
+		case slices.Contains(chores, everything), due && (!complete || s.offline.Load()):
+			complete = s.readEverything(ctx, c)
 		default:
 			for _, changed := range chores {
-				_, _ = c.ask(c.life, productRequest(downloadProduct, changed))
+				_, _ = c.ask(ctx, productRequest(downloadProduct, changed)) // it stays marked as not read
 			}
 			if due {
-				s.poll(c)
+				s.poll(ctx, c)
 			}
 		}
+		giveUp()
 	}
 }
 
 // poll takes the variables for stale if they cannot be read.
-func (s *session) poll(c *commandChannel) {
-	if _, err := c.ask(c.life, s.variablesRequest()); err == nil {
+func (s *session) poll(ctx context.Context, c *commandChannel) {
+	if _, err := c.ask(ctx, s.variablesRequest()); err == nil {
 		return
 	}
 	lost := plant.ValuesLost{Origin: s.whole()}
@@ -87,41 +88,45 @@ func statesRequest(ids ...string) *request {
 	return &request{command: getModuleStates, body: []markup{moduleList(ids)}}
 }
 
-// readEverything returns what could not be read. One refusal does not keep the rest from being asked.
-func (s *session) readEverything(c *commandChannel) string {
+// readEverything warns of what it cannot read, and goes on with the rest.
+// It is false if that was one of the states, which are worth asking for again.
+func (s *session) readEverything(ctx context.Context, c *commandChannel) (complete bool) {
 	simple := func(r *request) func() error {
-		return func() error { _, err := c.ask(c.life, r); return err }
+		return func() error { _, err := c.ask(ctx, r); return err }
 	}
 	var failed []string
+	complete = true
 	for _, step := range []struct {
 		what string
 		read func() error
 	}{
 		{"control state", simple(&request{command: getControlState})},
-		{"module states", func() error { return s.readStates(c) }},
+		{"module states", func() error { return s.readStates(ctx, c) }},
 		{"lots", simple(&request{command: getLots})},
 		{"users", simple(&request{command: getUsers})},
 		{"logged-in users", simple(&request{command: getPresentUsers})},
 		{"variables", simple(s.variablesRequest())},
-		{"products", func() error { return s.readProducts(c.life, c) }},
+		{"products", func() error { return s.readProducts(ctx, c) }},
 	} {
-		if err := step.read(); s.offline.Load() || c.life.Err() != nil {
-			return ""
+		if err := step.read(); s.offline.Load() || ctx.Err() != nil {
+			return false
 		} else if err != nil {
+			complete = complete && !strings.Contains(step.what, "state")
 			failed = append(failed, fmt.Sprintf("its %s cannot be read (%v)", step.what, err))
 		}
 	}
-	return strings.Join(failed, "; ")
+	s.port.Warn(strings.Join(failed, "; "))
+	return complete
 }
 
 // readStates asks module by module if the list is refused: a line may lack some.
-func (s *session) readStates(c *commandChannel) error {
-	_, err := c.ask(c.life, statesRequest())
+func (s *session) readStates(ctx context.Context, c *commandChannel) error {
+	_, err := c.ask(ctx, statesRequest())
 	if !errors.As(err, new(refusal)) {
 		return err
 	}
 	for _, id := range slices.Sorted(maps.Keys(moduleNames)) {
-		if _, single := c.ask(c.life, statesRequest(id)); single == nil {
+		if _, single := c.ask(ctx, statesRequest(id)); single == nil {
 			err = nil
 		} else if !errors.As(single, new(refusal)) {
 			return single

@@ -1,6 +1,7 @@
 package dbmatik
 
 import (
+	"cmp"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -147,6 +148,8 @@ func (n *node) flag(field name) *bool {
 		return nil
 	}
 }
+
+func (n *node) denies(field name) bool { return !*cmp.Or(n.flag(field), new(true)) }
 
 func (n *node) whole(field name) *int {
 	if number, err := strconv.ParseInt(n.get(field), 10, 32); err == nil {

@@ -41,6 +41,7 @@ func (d *driver) encode(order plant.Order) (*request, error) {
 		r.command = getProducts
 	case plant.SelectRecipe:
 		r = productRequest(selectProduct, e.name("name", c.Name))
+		r.effects = always(plant.ProductSelected{Origin: d.whole(), Name: c.Name})
 	case plant.FetchRecipe:
 		r = d.fetch(e.name("name", c.Name), order.ID)
 	case plant.SendRecipe:
@@ -190,13 +191,13 @@ func (d *driver) fetch(named string, order int64) *request {
 }
 
 func (e *encoder) lot(command name, plan plant.LotPlan, data map[string]string, becomes plant.LotStatus) *request {
-	made := plant.LotReported{Origin: e.whole(), Name: plan.Name, Status: becomes}
+	made := plant.LotReported{Origin: e.whole(), Name: plan.Name, Product: plan.Product, Quantity: &plan.Quantity, Status: becomes}
 	fields := []markup{
 		field(lotName, e.name("name", plan.Name)), field(count, fmt.Sprint(plan.Quantity)),
 		group(product, field(productName, e.name("product", plan.Product))),
 	}
 	if command == updateLot {
-		return &request{command: command, body: []markup{group(lot, fields...)}}
+		return &request{command: command, body: []markup{group(lot, fields...)}, effects: always(made)}
 	}
 	var list []markup
 	for _, key := range slices.Sorted(maps.Keys(data)) {

@@ -142,7 +142,9 @@ func (s *session) interpret(a *arrival) (code int, settle func()) {
 	if command == "" || refusalIn(command, a.node) == nil {
 		events, err = mean(s, a.node)
 	}
-	if err != nil {
+	if err != nil && command != "" && !slices.Contains(reading, command) {
+		events, err = nil, nil
+	} else if err != nil {
 		a.report.Problem, events, code = err.Error(), nil, unknownParameter
 	}
 	if command != "" {

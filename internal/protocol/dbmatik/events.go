@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -98,12 +99,16 @@ func (d *driver) locate(n *node) (plant.Origin, []plant.Event) {
 	return at, []plant.Event{plant.ModuleNamed{Origin: at, Label: cmp.Or(moduleNames[at.Module], n.get(moduleName)), Frame: frameOf(at.Module)}}
 }
 
-// locatePart is locate for alarms and the like, where the whole line is the machine itself.
-func (d *driver) locatePart(n *node) (plant.Origin, []plant.Event) {
-	if at, named := d.locate(n); at.Module != wholeLine {
-		return at, named
+// locatePart is locate for alarms and the like, whose module may stand beside them. The whole line is the machine itself.
+func (d *driver) locatePart(n, event *node) (plant.Origin, []plant.Event) {
+	at, named := d.locate(n)
+	if at.Module == "" {
+		at, named = d.locate(event)
 	}
-	return d.whole(), nil
+	if at.Module == wholeLine {
+		return d.whole(), nil
+	}
+	return at, named
 }
 
 func (s *session) moduleStates(event *node) (events []plant.Event, err error) {
@@ -111,13 +116,13 @@ func (s *session) moduleStates(event *node) (events []plant.Event, err error) {
 		at, named := s.locate(n)
 		code, ok := n.find(moduleState)
 		if at.Module == "" || !ok {
-			return nil, lacks(moduleState)
+			continue
 		}
 		state, native := stateOf(code)
 		events = append(append(events, named...), plant.StateChanged{Origin: at, State: state, Native: native})
 	}
 	if events == nil {
-		return nil, lacks(moduleID)
+		return nil, lacks(moduleState)
 	}
 	return events, nil
 }
@@ -125,7 +130,7 @@ func (s *session) moduleStates(event *node) (events []plant.Event, err error) {
 func alarmEvent(set bool) meaning {
 	return func(s *session, event *node) ([]plant.Event, error) {
 		n := event.within(alarm)
-		at, events := s.locatePart(n)
+		at, events := s.locatePart(n, event)
 		switch code := n.get(alarmID); {
 		case code == "":
 			return nil, lacks(alarmID)
@@ -137,10 +142,12 @@ func alarmEvent(set bool) meaning {
 	}
 }
 
-// control reads the last state in an event, which may have the previous one before it.
+// control reads the last state in an event that is not marked as the previous one.
 // An off-line machine may report nothing, so that is a gap.
 func (s *session) control(event *node) (events []plant.Event, err error) {
-	all := event.within(currentControl).having(state)
+	now := *event
+	now.children = slices.DeleteFunc(slices.Clone(event.children), func(n *node) bool { return previous.MatchString(n.name) })
+	all := now.having(state)
 	if len(all) == 0 {
 		return nil, lacks(state)
 	}

@@ -43,7 +43,7 @@ const (
 func (c consumables) event(t turn) meaning {
 	return func(s *session, event *node) ([]plant.Event, error) {
 		n := event.within(c.wrapper)
-		at, events := s.locatePart(n)
+		at, events := s.locatePart(n, event)
 		g := plant.Gauge{Kind: c.kind, Code: cmp.Or(n.get(c.id), n.get(c.label)), Name: n.get(c.label), Condition: conditions[n.get(c.state)], Level: n.get(c.level)}
 		if g.Code == "" {
 			return nil, lacks(c.id)

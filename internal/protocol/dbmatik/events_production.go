@@ -9,7 +9,7 @@ import (
 
 func itemEvent(phase plant.Phase) meaning {
 	return func(s *session, event *node) ([]plant.Event, error) {
-		seen, err := s.sightings(event, event.get(moduleID))
+		seen, err := s.sightings(event, "")
 		if err == nil && seen == nil && event.child(items) == nil {
 			err = lacks(itemID)
 		}
@@ -20,20 +20,28 @@ func itemEvent(phase plant.Phase) meaning {
 	}
 }
 
-// sightings reads the items in an element. One that names no module is where its parent is.
-func (d *driver) sightings(within *node, parentModule string) (all []plant.Sighting, err error) {
-	for _, n := range within.having(itemID, tracking) {
+// sightings reads the items in an element. One that names no module is in that of what wraps it.
+func (d *driver) sightings(n *node, in string) (all []plant.Sighting, err error) {
+	if n == nil {
+		return nil, nil
+	}
+	in = cmp.Or(n.within(module).get(moduleID), in)
+	if label := cmp.Or(n.get(itemID), n.get(tracking)); label != "" {
 		seen := plant.Sighting{
-			Name: cmp.Or(n.get(itemID), n.get(tracking)), Tracking: n.get(tracking), Position: n.get(position),
-			Module: cmp.Or(n.within(module).get(moduleID), parentModule, wholeLine), Good: n.flag(result), Data: n.get(resultData),
+			Name: label, Tracking: n.get(tracking), Position: n.get(position), Module: cmp.Or(in, wholeLine),
+			Good: n.flag(result), Data: n.get(resultData), Last: in == d.lastModule || in == wholeLine,
 		}
-		if seen.Last = seen.Module == d.lastModule || seen.Module == wholeLine; seen.Name == "" {
-			return nil, lacks(itemID)
-		}
-		if seen.Parts, err = d.sightings(n.child(items), seen.Module); err != nil {
+		seen.Parts, err = d.sightings(n.child(items), in)
+		return []plant.Sighting{seen}, err
+	} else if _, blank := n.find(itemID); blank {
+		return nil, lacks(itemID)
+	}
+	for _, c := range n.children {
+		more, err := d.sightings(c, in)
+		if err != nil {
 			return nil, err
 		}
-		all = append(all, seen)
+		all = append(all, more...)
 	}
 	return all, nil
 }

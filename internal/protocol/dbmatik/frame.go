@@ -26,19 +26,23 @@ var (
 // framer cuts a stream into documents. It looks for the end of the root alone,
 // so that a mistake inside one document does not cost the next.
 type framer struct {
-	in      *bufio.Reader
-	buf     []byte
-	root    string
-	depth   int  // of elements that are called like the root
-	carried bool // buf is a message's first tag, which came inside a document that was left open
+	messages name // their roots
+	in       *bufio.Reader
+	buf      []byte
+	root     string
+	depth    int  // of elements that are called like the root
+	prologue int  // how much of buf is whole markup and white space before the root
+	carried  bool // buf is a message's first tag, which came inside a document that was left open
 }
 
-func newFramer(r io.Reader) *framer { return &framer{in: bufio.NewReaderSize(r, 32<<10)} }
+func (e envelopes) newFramer(r io.Reader) *framer {
+	return &framer{messages: evt + "|" + e.cmdAck + "|" + e.watchdog + "|" + e.watchdogAck, in: bufio.NewReaderSize(r, 32<<10)}
+}
 
-// begun reports whether part of a document has come.
-func (f *framer) begun() bool { return len(f.buf) > 0 }
+// begun reports whether something unfinished has come. A declaration or comment by itself is not.
+func (f *framer) begun() bool { return f.depth > 0 || len(f.buf) > f.prologue }
 
-// envelope finds the start of any message: only those have an EquipID.
+// envelope tells the start of a message from content that has the same name.
 var envelope = regexp.MustCompile(`(?i)\sEquipID\s*=`)
 
 // next returns a document, well-formed or not. With errStray it returns text
@@ -53,11 +57,13 @@ func (f *framer) next() ([]byte, error) {
 	for {
 		c, err := f.in.ReadByte()
 		switch {
+		case err != nil && !f.begun():
+			return nil, err
 		case err != nil:
 			return f.cut(min(len(f.buf), maxKept)), err
 		case len(f.buf) >= maxDocument:
 			return f.cut(maxKept), errTooLong
-		case c == '<' && f.begun() && f.buf[0] != '<':
+		case c == '<' && f.depth == 0 && f.begun() && !bytes.Contains(f.buf[:min(f.prologue, 1024)], []byte("<!DOCTYPE")):
 			_ = f.in.UnreadByte() // cannot fail after a read
 			return f.cut(min(len(f.buf), maxKept)), errStray
 		case c == '<':
@@ -66,13 +72,15 @@ func (f *framer) next() ([]byte, error) {
 			}
 		case f.begun() || c > ' ' && c != 0xEF && c != 0xBB && c != 0xBF: // white space, NUL and a byte-order mark may come between
 			f.buf = append(f.buf, c)
+		case f.prologue > 0 && (c == '\n' || c == '\r' || c == ' '):
+			f.buf, f.prologue = append(f.buf, c), f.prologue+1
 		}
 	}
 }
 
 func (f *framer) cut(n int) []byte {
 	document := bytes.Clone(f.buf[:n])
-	f.buf, f.root, f.depth = nil, "", 0
+	f.buf, f.root, f.depth, f.prologue = nil, "", 0, 0
 	return document
 }
 
@@ -93,10 +101,11 @@ func (f *framer) place(start int) ([]byte, error) {
 	closing, empty := bytes.HasPrefix(tag, []byte("</")), bytes.HasSuffix(tag, []byte("/>"))
 	switch {
 	case len(tag) > 1 && (tag[1] == '?' || tag[1] == '!'):
+		f.prologue = len(f.buf)
 	case f.depth == 0 && closing:
 		return f.cut(len(f.buf)), errStray
-	case f.depth > 0 && !closing && len(tag) > 12 && envelope.Match(tag):
-		unfinished := f.cut(start)
+	case f.depth > 0 && !closing && len(tag) > 12 && f.messages.is(string(label)) && envelope.Match(tag):
+		unfinished := f.cut(len(bytes.TrimRight(f.buf[:start], "\x00")))
 		f.buf, f.carried = bytes.Clone(tag), true
 		return unfinished, nil
 	case f.depth == 0 && empty, closing && f.depth == 1 && bytes.EqualFold(label, []byte(f.root)):

@@ -1,6 +1,7 @@
 package dbmatik
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -44,7 +45,6 @@ const (
 	unitID, unit              name = "UnitID", "Unit"
 	datatypeID, datatype      name = "DatatypeID", "Datatype"
 	controlState              name = "ControlState"
-	currentControl            name = "CurrentControlState|Current|NewControlState"
 	state, subState           name = "State", "SubState"
 	modules, module           name = "Modules", "Module"
 	moduleState, subResult    name = "ModuleState|State", "SubResult"
@@ -67,6 +67,9 @@ const (
 	wearState, wearLevel      name = "WearingState", "WearingLevel"
 	operatorCommand           name = "OperatorCommand"
 )
+
+// previous matches what wraps a control state that no longer holds.
+var previous = regexp.MustCompile(`(?i)^(prev|old|original)`)
 
 // envelopes are assumed too, and a site can set them.
 type envelopes struct{ cmdAck, evtAck, watchdog, watchdogAck name }

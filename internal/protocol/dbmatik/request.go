@@ -38,12 +38,17 @@ func (r refusal) Error() string { return r.words }
 
 // refusalIn reads the result of an acknowledgement or a response, wherever it stands.
 func refusalIn(command name, n *node) error {
-	code := n.get(errorCode)
-	success := cmp.Or(n.flag(result), n.within(newLot).within(lot).flag(result), n.within(product).flag(result), new(true))
-	switch {
-	case cmp.Or(n.get(status), n.within(product).get(status)) == "2":
-		return refusal{"it could not write the product (status 2)"}
-	case !*success || code != "" && code != "0", slices.ContainsFunc(n.having(subResult), func(m *node) bool { return !*cmp.Or(m.flag(subResult), new(true)) }):
+	code, failed := "", false
+	for _, part := range append([]*node{n}, n.children...) {
+		if own := part.get(errorCode); own != "" && own != "0" {
+			code, failed = cmp.Or(code, own), true
+		}
+		if part.get(status) == "2" {
+			return refusal{"it could not write the product (status 2)"}
+		}
+		failed = failed || part.denies(result)
+	}
+	if failed || slices.ContainsFunc(n.having(subResult), func(m *node) bool { return m.denies(subResult) }) {
 		return refusal{spellError(command, code)}
 	}
 	return nil
@@ -106,15 +111,19 @@ func (d *driver) respond(command name, response *node, events []plant.Event, unr
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	i := slices.IndexFunc(d.open, func(r *request) bool { return r.seq == response.get(seqID) && r.command == command })
+	err := refusalIn(command, response)
+	if err != nil && command == setMessage {
+		events = []plant.Event{plant.MessageRefused{Origin: d.whole(), Ticket: response.get(seqID), Detail: judge(command, nil, err).Detail}}
+	}
 	if i < 0 {
 		return events, func() {}
 	}
-	r, err := d.open[i], refusalIn(command, response)
+	r := d.open[i]
 	d.open = slices.Delete(d.open, i, i+1)
 	switch {
 	case r.shown != nil: // the response may have overtaken the acknowledgement
 		return append([]plant.Event{*r.shown}, events...), func() {}
-	case err == nil && unreadable != nil && slices.Contains(reading, command):
+	case err == nil && unreadable != nil:
 		err = fmt.Errorf("the response cannot be read: %w", unreadable)
 	case err == nil && r.effects != nil:
 		events = append(events, r.effects(response)...)
@@ -127,5 +136,5 @@ func (d *driver) respond(command name, response *node, events []plant.Event, unr
 	return events, func() { r.answered <- answer{response, err} }
 }
 
-// reading are the commands that are of no use without their response's content.
-var reading = []name{getControlState, getModuleStates, getLot, getLots, downloadProduct}
+// reading are the commands that are of no use without their response's content. For the others a bare result will do.
+var reading = []name{getControlState, getModuleStates, getLot, getLots, downloadProduct, setMessage}

@@ -28,7 +28,8 @@ type session struct {
 	commands *commandChannel // nil while down
 	down     error           // why
 	events   []*eventChannel
-	chores   []string // products to read again, or everything
+	giveUp   context.CancelFunc // ends what the conductor is asking; may be nil
+	chores   []string           // products to read again, or everything
 }
 
 func (d *driver) Run(ctx context.Context, port *link.Port) error {
@@ -99,7 +100,9 @@ func (s *session) change(do func()) {
 func (s *session) gap(why error) {
 	s.port.Gap(why)
 	s.offline.Store(false)
-	s.chores = []string{everything}
+	if s.chores = []string{everything}; s.giveUp != nil {
+		s.giveUp()
+	}
 }
 
 // later has the conductor read a product, or everything.
@@ -122,14 +125,14 @@ func (s *session) signal() {
 	}
 }
 
-// takeChores is false while no response could come.
-func (s *session) takeChores() (chores []string, ok bool) {
+// takeChores is false while no response could come. A gap calls giveUp.
+func (s *session) takeChores(giveUp context.CancelFunc) (chores []string, ok bool) {
 	s.state.Lock()
 	defer s.state.Unlock()
 	if len(s.events) == 0 {
 		return nil, false
 	}
-	chores, s.chores = s.chores, nil
+	chores, s.chores, s.giveUp = s.chores, nil, giveUp
 	return chores, true
 }
 
