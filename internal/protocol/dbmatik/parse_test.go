@@ -92,6 +92,7 @@ func TestAProductFileReadsAlikeHoweverItWasSaved(t *testing.T) {
 		declare("UTF-8") + "<more/>":                           "line 6: <more> comes after the end",
 		strings.Replace(declare("x"), "</oven>", "</Oven>", 1): "line 3: <oven> is closed by </Oven>",
 		"<!DOCTYPE a>\n<a/>":                                   "line 1: a DTD is not allowed",
+		"<a>ä\n\xE4</a>":                                       "line 2 is not utf-8",
 		"name,value":                                           "line 1: there is text outside the elements",
 		"<a>" + strings.Repeat("x", maxFile) + "</a>":          "is larger than 1 MiB",
 	} {

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"golang.org/x/text/encoding/htmlindex"
+
 	"linewatch/internal/charset"
 	"linewatch/internal/plant"
 )
@@ -28,17 +30,10 @@ var (
 func decodeProduct(file []byte, encoding string) (string, error) {
 	text := string(charset.Unmark(file))
 	if !utf8.ValidString(text) {
-		if found := declared.FindStringSubmatch(declaration.FindString(text)); found != nil {
-			encoding = cmp.Or(encoding, found[1])
+		var err error
+		if text, err = decodeLegacy(text, encoding); err != nil {
+			return "", err
 		}
-		if encoding == "" || name("ISO-8859-1|latin1|latin-1|cp1252|UTF-8|UTF-16|US-ASCII").is(encoding) {
-			encoding = "windows-1252"
-		}
-		set, err := charset.Lookup(encoding)
-		if err != nil {
-			return "", fmt.Errorf("its encoding %w", err)
-		}
-		text = set.Decode(text)
 	}
 	if len(text) > maxFile {
 		return "", fmt.Errorf("is larger than %d MiB", maxFile>>20)
@@ -49,6 +44,27 @@ func decodeProduct(file []byte, encoding string) (string, error) {
 	}
 	if strings.TrimSpace(text) == "" {
 		return "", errors.New("is empty")
+	}
+	return text, nil
+}
+
+// decodeLegacy takes a file that is not UTF-8 for Latin-1 unless it is told
+// otherwise, or unless the file is UTF-8 but for some damage.
+func decodeLegacy(raw, encoding string) (string, error) {
+	if found := declared.FindStringSubmatch(declaration.FindString(raw)); found != nil {
+		encoding = cmp.Or(encoding, found[1])
+	}
+	unicodeInPart := strings.ContainsFunc(raw, func(r rune) bool { return r >= utf8.RuneSelf && r != utf8.RuneError })
+	if encoding == "" || name("UTF-8|UTF-16").is(encoding) {
+		encoding = map[bool]string{true: "utf-8", false: "windows-1252"}[unicodeInPart]
+	}
+	set, err := htmlindex.Get(encoding)
+	if err != nil {
+		return "", fmt.Errorf("its encoding %.40q is not known; save it as UTF-8", encoding)
+	}
+	text, _ := set.NewDecoder().String(raw) // bad bytes become U+FFFD
+	if before, _, bad := strings.Cut(text, string(utf8.RuneError)); bad {
+		return "", fmt.Errorf("line %d is not %s; mend it, or choose the file's encoding", 1+strings.Count(before, "\n"), encoding)
 	}
 	return text, nil
 }

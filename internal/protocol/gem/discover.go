@@ -25,13 +25,14 @@ func (d *driver) Discover(ctx context.Context) (string, error) {
 			"# states, zones, commands and the recipe. See docs/protocols/gem-profiles.md.\n\nmachine = %s\n", quoted(tool), quoted(d.machine))
 		for _, k := range []kind{{1, 11}, {2, 29}, {1, 23}} {
 			reply, err := x.ask(ctx, request{kind: k, body: secs2.L()})
-			if errors.Is(err, errAborted) && k == (kind{1, 11}) {
+			switch {
+			case errors.Is(err, errAborted) && k == (kind{1, 11}):
 				return "", errors.New("the machine is off-line; have its operator take it on-line")
-			} else if errors.Is(err, errNotSent) || errors.Is(err, errDropped) {
+			case errors.Is(err, errNotSent), errors.Is(err, errDropped):
 				return "", err
-			} else if err != nil {
+			case err != nil:
 				fmt.Fprintf(&dr, "# %s (%s): %v.\n", k.title(), k, err)
-			} else {
+			default:
 				lists[k] = reply.body.list()
 			}
 		}
