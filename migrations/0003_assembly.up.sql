@@ -85,7 +85,7 @@ CREATE TABLE consumable (
     level      TEXT NOT NULL DEFAULT '',
     number     REAL,
     highest    REAL,
-    doubted    INTEGER NOT NULL DEFAULT 0,
+    doubted_at INTEGER, -- the first gap since it was last reported
     seen_at    INTEGER NOT NULL,
     used_at    INTEGER,
     removed_at INTEGER

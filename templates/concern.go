@@ -42,11 +42,20 @@ func concerns(s floor.Summary) []concern {
 		c := concern{key: fmt.Sprint("alarm-", a.ID), tone: alarmTone(a), where: place(a.MachineName, a.ModuleTitle),
 			what: alarmTitle(a), href: MachineURL(a.Machine), since: a.RaisedAt, alarm: &a}
 		if a.Unconfirmed {
-			c.what += " (unconfirmed: the link dropped while it was active)"
+			c.what += " (unconfirmed: the machine stopped reporting while it was active)"
 		}
 		all = append(all, c)
 	}
+	for i, m := range s.Machines {
+		if j := slices.IndexFunc(s.Machines[:i], func(o plant.Machine) bool { return o.Name == m.Name && o.NativeLine != "" && m.NativeLine != "" }); j >= 0 {
+			all = append(all, concern{key: "twice-" + string(m.ID), tone: "soon", where: m.Name, href: "/links", what: fmt.Sprintf(
+				"It reports on the links %s and %s. If it is one machine, put its name in the ignore key of one of them", s.Machines[j].Link, m.Link)})
+		}
+	}
 	for _, slot := range s.Slots {
+		if slot.Shortage {
+			continue
+		}
 		machine := s.Machines[slices.Index(s.MachineIDs(), slot.Machine)]
 		c := concern{key: string(slot.Machine) + "-" + SlotKey(slot), tone: slotTone(slot.Status), where: place(machine.Name, slot.Module),
 			what: fmt.Sprintf("Slot %s %s: %s", slot.Number(), slot.Part, slotWords[slot.Status]),
@@ -55,6 +64,16 @@ func concerns(s floor.Summary) []concern {
 			c.what, c.due = fmt.Sprintf("Slot %s %s: warned of parts out", slot.Number(), slot.Part), slot.Due
 		}
 		all = append(all, c)
+	}
+	for _, m := range s.Machines {
+		if m.Control == plant.Offline {
+			all = append(all, concern{key: "offline-" + string(m.ID), tone: "soon", where: m.Name, what: "Off-line: it may report nothing", href: MachineURL(m.ID)})
+		}
+	}
+	for _, lot := range s.Lots {
+		if lot.Status == plant.LotPaused && !lot.Unconfirmed {
+			all = append(all, concern{key: fmt.Sprint("lot-", lot.ID), tone: "soon", where: lot.MachineName, what: "Lot " + lotName(lot) + " is paused", href: lotURL(lot)})
+		}
 	}
 	for _, h := range s.Drifts {
 		all = append(all, concern{key: fmt.Sprintf("%s-%x", h.Machine, h.Name), tone: "soon", where: h.MachineName,

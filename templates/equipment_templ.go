@@ -266,7 +266,7 @@ func gauge(c plant.Consumable) templ.Component {
 			return templ_7745c5c3_Err
 		}
 		if words := conditionWords[c.Kind][c.Condition]; c.Unconfirmed {
-			templ_7745c5c3_Err = tone("doubt", cmp.Or(words, "As")+" before the link dropped").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = tone("doubt", cmp.Or(words, "As")+" before a gap in reports").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -51,6 +51,12 @@ func banks(slots []plant.Slot) []drawnBank {
 		}
 		bank.places, next = append(bank.places, s), s.Bank.Place+1
 	}
+	for i := range all {
+		last := all[i].places[len(all[i].places)-1].Bank
+		for place := last.Place + 1; place <= last.Last; place++ {
+			all[i].places = append(all[i].places, plant.Slot{Position: plant.Position{Slot: place}})
+		}
+	}
 	return all
 }
 

@@ -960,7 +960,7 @@ func inUse(all []plant.Consumable, s plant.Step) templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				if c.Unconfirmed {
+				if c.Unconfirmed && c.DoubtedAt.Before(s.LastAt()) {
 					templ_7745c5c3_Err = tone("doubt", "not reported since a gap").Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err

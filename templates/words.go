@@ -17,7 +17,7 @@ var slotWords = map[plant.SlotStatus]string{
 	plant.SlotOK: "OK", plant.SlotUnreported: "In the job, no feeder reported", plant.SlotEmpty: "Feeder removed",
 	plant.SlotBlocked: "Blocked by the host", plant.SlotNoData: "No data", plant.SlotWarning: "Parts-out warning",
 	plant.SlotPartsOut: "Parts out", plant.SlotPickupError: "Pickup error", plant.SlotVisionError: "Vision error",
-	plant.SlotFeederError: "Feeder error", plant.SlotError: "Error",
+	plant.SlotFeederError: "Feeder error", plant.SlotError: "Error", plant.SlotLow: "Running low",
 }
 
 var commandWords = map[plant.CommandStatus]string{
@@ -38,7 +38,7 @@ func slotTone(status plant.SlotStatus) string {
 	switch {
 	case status.Halts():
 		return "now"
-	case status == plant.SlotWarning:
+	case status == plant.SlotWarning, status == plant.SlotLow:
 		return "soon"
 	case status == plant.SlotOK:
 		return "calm"
@@ -80,6 +80,8 @@ func native(m plant.Machine, module plant.Module) string {
 	switch {
 	case module.Native != "":
 		return module.Native
+	case m.Control == plant.Offline:
+		return "Off-line"
 	case m.Connected:
 		return "No report yet"
 	default:

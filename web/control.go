@@ -85,7 +85,8 @@ func actionEffect(m plant.Machine, c plant.Command) string {
 	if !m.Abilities.ModuleActions {
 		return action.Effect
 	}
-	return "It goes to " + cmp.Or(strings.Join(titles, ", "), "the whole machine") + ". " + action.Effect
+	return "It goes to " + cmp.Or(strings.Join(titles, ", "), "the whole machine") + ". " + action.Effect +
+		" The selected recipe is " + cmp.Or(append(m.Programs(), "not known")...) + "."
 }
 
 func parseModuleAction(in *input) []plant.Command {

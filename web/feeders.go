@@ -23,7 +23,9 @@ func (s *server) feeders(v *view, m plant.Machine) (templ.Component, error) {
 	})
 	modules := []templates.Option{{Label: "All modules"}}
 	for _, module := range m.Modules {
-		modules = append(modules, templates.Option{Value: module.ID, Label: "Module " + module.ID})
+		if module.ID != plant.WholeMachine {
+			modules = append(modules, templates.Option{Value: module.ID, Label: "Module " + module.ID})
+		}
 	}
 	var forms []templ.Component
 	if form, ok := s.blankForm(v, m, "slot-status"); ok {

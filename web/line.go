@@ -2,6 +2,7 @@ package web
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/a-h/templ"
@@ -57,7 +58,7 @@ func (s *server) timeline(ctx context.Context, plan plant.LinePlan) (templ.Compo
 	to := time.Now()
 	from := to.Add(-time.Hour)
 	var bands []templates.Band
-	for _, m := range line.Machines {
+	for _, m := range slices.DeleteFunc(line.Machines, func(m plant.Machine) bool { return m.Abilities.Stateless }) {
 		for _, module := range m.Modules {
 			spans, err := s.Store.Timeline(ctx, m.ID, module.ID, from, to)
 			if err != nil {

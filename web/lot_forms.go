@@ -1,6 +1,8 @@
 package web
 
 import (
+	"context"
+	"slices"
 	"strings"
 
 	"linewatch/internal/plant"
@@ -9,19 +11,41 @@ import (
 
 var lotForms = map[string]commandForm{
 	"lot-create": {
-		kind: plant.KindLotCreate, button: "Create", empties: true, options: heldRecipeNames, show: templates.CreateLotForm,
+		kind: plant.KindLotCreate, button: "Create", empties: true, options: heldRecipeNames, fit: fitLot, show: templates.CreateLotForm,
 		parse: func(in *input) []plant.Command {
 			return []plant.Command{plant.CreateLot{LotPlan: in.lotPlan(), Custom: in.pairs("custom_data")}}
 		},
 	},
 	"lot-update": {
-		kind: plant.KindLotUpdate, button: "Review…", confirm: true, options: heldRecipeNames, show: templates.UpdateLotForm,
+		kind: plant.KindLotUpdate, button: "Review…", confirm: true, options: heldRecipeNames, fit: fitLot, show: templates.UpdateLotForm,
 		parse: func(in *input) []plant.Command { return []plant.Command{plant.UpdateLot{LotPlan: in.lotPlan()}} },
 	},
 	"lot-delete": {
 		kind: plant.KindLotDelete, button: "Review…", confirm: true, show: templates.DeleteLotForm,
 		parse: func(in *input) []plant.Command { return []plant.Command{plant.DeleteLot{Name: in.Get("name")}} },
 	},
+}
+
+// fitLot catches a mistyped product or a second lot of one name, which a machine refuses with a bare code.
+func fitLot(ctx context.Context, s *server, m plant.Machine, c plant.Command) error {
+	var plan plant.LotPlan
+	switch c := c.(type) {
+	case plant.UpdateLot:
+		plan = c.LotPlan
+	case plant.CreateLot:
+		plan = c.LotPlan
+		open, _, err := s.Store.Lots(ctx, plant.LotFilter{Machines: []plant.MachineID{m.ID}, Open: true, Search: c.Name, Page: plant.Page{Limit: pageLength}})
+		if err != nil {
+			return err
+		} else if slices.ContainsFunc(open, func(l plant.Lot) bool { return l.Name == c.Name && !l.Unconfirmed }) {
+			return plant.Refuse("name", "%s has a lot of this name already", m.Name)
+		}
+	}
+	held, err := heldRecipeNames(ctx, s, m)
+	if err == nil && len(held) > 0 && !slices.Contains(held, templates.Option{Value: plan.Product}) {
+		return plant.Refuse("product", "%s has no such product; send it from the library first", m.Name)
+	}
+	return err
 }
 
 func (in *input) lotPlan() plant.LotPlan {

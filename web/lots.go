@@ -55,7 +55,7 @@ func (s *server) changeLotForms(v *view, lot plant.Lot) templ.Component {
 	preset := []string{"name", lot.Name, "product", lot.Product, "quantity", strconv.Itoa(*cmp.Or(lot.Quantity, new(0)))}
 	update, _ := s.blankForm(v, m, "lot-update", preset...)
 	remove, _ := s.blankForm(v, m, "lot-delete", preset...)
-	return templates.Columns(templates.Card("Change this lot", update), templates.Card("Delete this lot", remove))
+	return templates.Columns(templates.HowToStart(m, lot), templates.Card("Change this lot", update), templates.Card("Delete this lot", remove))
 }
 
 func (s *server) lot(v *view) error {

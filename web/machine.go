@@ -59,8 +59,8 @@ func tabs(m plant.Machine) []templates.Tab {
 		}
 	}
 	add(true, base, "Overview")
-	add(can.Bank != nil, base+"/picks", "Pick-up")
-	add(can.Bank != nil, base+"/job", "Job")
+	add(can.Bank != nil && !can.Stateless, base+"/picks", "Pick-up")
+	add(can.Bank != nil && !can.Stateless, base+"/job", "Job")
 	add(can.Can(plant.KindRemoteCommand) || can.Can(plant.KindControlState), base+"/control", "Control")
 	add(can.Recipes != nil, base+"/recipes", "Recipes")
 	add(can.Can(plant.KindTerminalMessage), base+"/messages", "Messages")
@@ -74,6 +74,9 @@ func tabs(m plant.Machine) []templates.Tab {
 func (s *server) mainTab(v *view, m plant.Machine) (templ.Component, error) {
 	if m.Abilities.Bank != nil {
 		feeders, err := s.feeders(v, m)
+		if m.Abilities.Stateless {
+			return feeders, err
+		}
 		return templates.Stack(feeders, s.heads(v, m)), err
 	}
 	trend, err := s.trend(v, m)

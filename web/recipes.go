@@ -141,7 +141,7 @@ func (s *server) uploadRecipe(w http.ResponseWriter, r *http.Request) error {
 	name, data, err := uploaded(r)
 	format, ok := s.recipeFormat(r.FormValue("family"))
 	if err == nil && !ok {
-		err = plant.Refuse("family", "no machine takes such recipes")
+		err = plant.Refuse("family", "choose the machines that the recipe is for")
 	}
 	var draft recipe.Draft
 	if err == nil {

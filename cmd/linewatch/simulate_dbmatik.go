@@ -1,8 +1,6 @@
 package main
 
 import (
-	"errors"
-
 	"github.com/spf13/cobra"
 
 	"linewatch/internal/sim/dbmatik"
@@ -21,9 +19,7 @@ func simulateDBMatik() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		say(cmd, "Waiting for a host at %s", line.Addr())
-		<-cmd.Context().Done()
-		return errors.Join(line.Close(), hostMistakes(line.Faults()))
+		return runUntilStopped(cmd, line, line.Addr())
 	}
 	return cmd
 }

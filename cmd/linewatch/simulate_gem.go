@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"errors"
 
 	"github.com/spf13/cobra"
 
@@ -32,9 +31,7 @@ func simulateGEM() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		say(cmd, "Waiting for a host at %s", cmp.Or(o.Dial, tool.Addr()))
-		<-cmd.Context().Done()
-		return errors.Join(tool.Close(), hostMistakes(tool.Faults()))
+		return runUntilStopped(cmd, tool, cmp.Or(o.Dial, tool.Addr()))
 	}
 	return cmd
 }

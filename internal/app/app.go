@@ -84,6 +84,7 @@ func (a *App) Run(ctx context.Context) error {
 	running, stop := context.WithCancel(context.WithoutCancel(ctx))
 	var parts sync.WaitGroup
 	parts.Go(func() { a.hub.Run(running) })
+	parts.Go(func() { a.lapse(running) })
 	for _, r := range a.runners {
 		parts.Go(func() { r.Run(running) })
 	}
@@ -105,6 +106,17 @@ func (a *App) Run(ctx context.Context) error {
 	parts.Wait()
 	a.desk.Close()
 	return err
+}
+
+// lapse ends shortages as their time comes. One that the store cannot take now is due again a moment later.
+func (a *App) lapse(ctx context.Context) {
+	for tick := time.Tick(2 * time.Second); ctx.Err() == nil; {
+		_ = a.Store.LapseAlarms(ctx, time.Now())
+		select {
+		case <-tick:
+		case <-ctx.Done():
+		}
+	}
 }
 
 // Close frees the port and the database.

@@ -106,7 +106,10 @@ func (c *Config) readLine(t *settings.Table, protocols []link.Protocol) {
 }
 
 func (c *Config) readLink(t *settings.Table, protocols []link.Protocol) link.Config {
-	l := link.Config{ID: id(t), Protocol: t.Required("protocol")}
+	l := link.Config{ID: id(t), Protocol: t.Required("protocol"), Ignore: t.Strings("ignore")}
+	if slices.Contains(l.Ignore, "") {
+		t.Refuse("ignore", "holds an empty name")
+	}
 	if _, err := c.Link(l.ID); err == nil {
 		t.Refuse("id", "another link is already called %q", l.ID)
 	}

@@ -75,6 +75,7 @@ func (f *Floor) Links(ctx context.Context, ids ...string) (links []plant.Link, e
 
 func (f *Floor) machinesOn(ctx context.Context, links ...string) ([]plant.Machine, error) {
 	machines, err := f.store.Machines(ctx, links)
+	machines = slices.DeleteFunc(machines, func(m plant.Machine) bool { return slices.Contains(f.Runner(m.Link).Ignore, m.Name) })
 	for i := range machines {
 		m := &machines[i]
 		m.Line, m.Abilities = f.Layout.LineOf(m.ID), f.Abilities(m.ID)

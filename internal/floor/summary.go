@@ -117,19 +117,22 @@ func (s Summary) Stops() []Stop {
 	return stops
 }
 
-// LinksDown returns the line's links that do not work.
+// LinksDown returns the links that do not work, and that the line's state depends on.
 func (s Summary) LinksDown() []plant.Link {
-	return slices.DeleteFunc(slices.Clone(s.Links), func(l plant.Link) bool { return l.Connected })
+	return slices.DeleteFunc(slices.Clone(s.Links), func(l plant.Link) bool {
+		return l.Connected || slices.ContainsFunc(s.Machines, func(m plant.Machine) bool { return m.Link == l.ID && m.Abilities.Stateless })
+	})
 }
 
 // State is the line as a whole. Modules wait for each other all the time, so a
 // line in which one is running and none is worse than idle is running.
 func (s Summary) State() plant.State {
 	worst, running := plant.Running, false
-	if len(s.Machines) == 0 || len(s.LinksDown()) > 0 {
+	stated := slices.DeleteFunc(slices.Clone(s.Machines), func(m plant.Machine) bool { return m.Abilities.Stateless })
+	if len(stated) == 0 || len(s.LinksDown()) > 0 {
 		worst = plant.Unknown
 	}
-	for _, m := range s.Machines {
+	for _, m := range stated {
 		if state := m.Worst().State; state.WorseThan(worst) {
 			worst = state
 		}

@@ -50,6 +50,14 @@ type Sender interface {
 	Send(ctx context.Context, order plant.Order) plant.Outcome
 }
 
+// Deaf is the Sender of a machine that takes no commands.
+type Deaf struct{}
+
+// Send implements Sender.
+func (Deaf) Send(context.Context, plant.Order) plant.Outcome {
+	return plant.Outcome{Status: plant.NotSent, Detail: "The machine takes no commands."}
+}
+
 // Discoverer is a Driver that can describe an unknown machine.
 type Discoverer interface {
 	// Discover drafts a profile from the machine's own lists, and changes nothing there.

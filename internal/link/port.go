@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -66,6 +67,9 @@ func (p *Port) Recipe(ctx context.Context, family, name string) (plant.RecipeVer
 func (p *Port) stamp(report *plant.Report) {
 	report.Link = p.runner.ID
 	report.At = time.Now()
+	if ignore := p.runner.Ignore; ignore != nil {
+		report.Events = slices.DeleteFunc(slices.Clone(report.Events), func(e plant.Event) bool { return slices.Contains(ignore, plant.OriginOf(e).Machine) })
+	}
 	if report.Direction == plant.In {
 		p.lastHeard.Store(report.At.UnixNano())
 	}

@@ -25,6 +25,7 @@ type Config struct {
 	Line     string
 	Protocol string
 	Driver   Driver
+	Ignore   []string // machines that count on another link; their messages are kept, and have no effect
 }
 
 // Runner keeps one link connected, and knows its health.

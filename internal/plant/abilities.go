@@ -12,6 +12,8 @@ type Abilities struct {
 	// Bank places a position on the feeder map; nil for machines without feeders.
 	Bank func(Position) Bank
 
+	Stateless bool // it tells no run state, and so has no part in its line's
+
 	RemoteOnly []CommandKind // refused unless the machine is in Remote
 
 	Actions       []Action    // for RemoteCommand

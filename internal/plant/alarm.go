@@ -27,7 +27,9 @@ type Alarm struct {
 	RaisedAt       time.Time
 	ClearedAt      time.Time // zero while active
 	ClosedBy       string    // the person who closed it, if the machine did not
-	Unconfirmed    bool      // it was active when the link dropped, and may be over
+	LapsesAt       time.Time // zero if only the machine ends it
+	Lapsed         bool
+	Unconfirmed    bool // it was active when the link dropped, and may be over
 	AcknowledgedAt time.Time
 	AcknowledgedBy string
 }
@@ -49,3 +51,6 @@ type Page struct {
 	Before int64 // only IDs below this; 0 for the newest
 	Limit  int
 }
+
+// Closable reports whether a person may end the alarm: the machine will not, or may already have.
+func (a Alarm) Closable() bool { return a.Active() && (a.Unconfirmed || !a.LapsesAt.IsZero()) }

@@ -36,8 +36,9 @@ type Consumable struct {
 	Machine             MachineID
 	Module, ModuleTitle string
 	Gauge
-	Full        float64 // the highest level seen of its like in the machine, if that can serve as a scale; else 0
-	Unconfirmed bool    // there has been a gap since it was last reported
+	Full        float64   // the highest level seen of its like in the machine, if that can serve as a scale; else 0
+	Unconfirmed bool      // there has been a gap since it was last reported
+	DoubtedAt   time.Time // when that began
 	UsedAt      time.Time
 	RemovedAt   time.Time
 }

@@ -30,6 +30,19 @@ type LinkLost struct {
 	Since time.Time
 }
 
+// ContactLost is LinkLost for one module or, without one, for one machine, with what is known of its state.
+type ContactLost struct {
+	Origin
+	State  State
+	Native string
+}
+
+// FormChosen says whether a machine counts as a whole or by its modules. What the other form had told is put away.
+type FormChosen struct {
+	Origin
+	Whole bool
+}
+
 // MachineSeen carries what a machine says about itself in passing.
 type MachineSeen struct {
 	Origin

@@ -40,6 +40,7 @@ type SlotMarked struct {
 	Origin
 	Position
 	Status   SlotStatus
+	Part     string // "": not reported
 	Note     string
 	Seconds  int  // until parts out, with SlotWarning
 	Quantity *int // nil: not reported

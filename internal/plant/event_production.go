@@ -7,6 +7,12 @@ type ProgramChanged struct {
 	Slots []JobSlot
 }
 
+// ProgramNamed is a program that a module mentions without its lane.
+type ProgramNamed struct {
+	Origin
+	Program string
+}
+
 // JobSlot is a position that a program uses, with the parts allowed there.
 type JobSlot struct {
 	Position
@@ -47,6 +53,13 @@ type PanelCompleted struct {
 	Boards        int
 	Skipped       int
 	ReportedCycle string // as sent: its unit is the vendor's
+}
+
+// BoardsCounted gives a completed panel its boards.
+type BoardsCounted struct {
+	Origin
+	Panel           Panel
+	Boards, Skipped int
 }
 
 // PanelEntered is a panel with a barcode going into a machine.

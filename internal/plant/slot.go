@@ -16,6 +16,7 @@ type Position struct {
 type Bank struct {
 	Name  string // "Feeders", "Tray unit A"
 	First int    // the bank's first place
+	Last  int    // its last; 0 if that is not known
 	Place int    // this position's place
 	Sub   int    // its sub-slot, where one feeder holds several tapes
 }
@@ -31,6 +32,7 @@ const (
 	SlotOK          SlotStatus = "ok"
 	SlotUnreported  SlotStatus = "unreported" // the job uses it; no feeder or pick has been seen
 	SlotEmpty       SlotStatus = "empty"      // its feeder was removed
+	SlotLow         SlotStatus = "running_low"
 	SlotPartsOut    SlotStatus = "parts_out"
 	SlotPickupError SlotStatus = "pickup_error"
 	SlotVisionError SlotStatus = "vision_error"
@@ -40,7 +42,7 @@ const (
 
 // Halts reports whether the machine cannot pick from a slot with this status.
 func (s SlotStatus) Halts() bool {
-	return s != SlotOK && s != SlotUnreported && s != SlotEmpty && s != SlotWarning
+	return s != SlotOK && s != SlotUnreported && s != SlotEmpty && s != SlotWarning && s != SlotLow
 }
 
 // Slot is what is known about one position.
@@ -64,6 +66,7 @@ type Slot struct {
 	Note        string    // the status in the machine's terms
 	Since       time.Time // of the status
 	Due         time.Time // of a parts-out warning
+	Shortage    bool      // its status comes with an alarm
 	Picks       int       // since the feeder was set
 	Misses      int
 }

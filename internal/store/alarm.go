@@ -49,11 +49,11 @@ func (s *Store) AcknowledgeAlarm(ctx context.Context, id int64, by string) error
 	})
 }
 
-// CloseAlarm ends an unconfirmed alarm on a person's word. One that the
+// CloseAlarm ends an unconfirmed alarm or a shortage on a person's word. One that the
 // machine stands by can only be cleared by the machine.
 func (s *Store) CloseAlarm(ctx context.Context, id int64, by string) error {
 	return s.write(ctx, func(t *tx) error {
-		confirmed, found, err := find(t, scalar[bool], `SELECT cleared_at IS NULL AND NOT unconfirmed FROM alarm WHERE id = ?`, id)
+		confirmed, found, err := find(t, scalar[bool], `SELECT cleared_at IS NULL AND NOT unconfirmed AND lapses_at IS NULL FROM alarm WHERE id = ?`, id)
 		switch {
 		case err != nil:
 			return err
@@ -62,7 +62,7 @@ func (s *Store) CloseAlarm(ctx context.Context, id int64, by string) error {
 		case confirmed:
 			return plant.Refuse("alarm", "the machine still reports this alarm; clear it there")
 		}
-		t.touch("", plant.SubjectAlarms)
+		t.touch("", plant.SubjectAlarms|plant.SubjectSlots)
 		return t.exec(`UPDATE alarm SET cleared_at = max(?, raised_at), closed_by = ?, unconfirmed = 0
 			WHERE id = ? AND cleared_at IS NULL`, time.Now().UnixMilli(), by, id)
 	})
@@ -82,14 +82,15 @@ func (s *Store) Alarms(ctx context.Context, f plant.AlarmFilter) ([]plant.Alarm,
 	w.and(f.Search != "", `concat_ws(' ', a.code, a.sub_code, a.text, t.text, t.local) LIKE ? ESCAPE '\'`, contains(f.Search))
 	alarms, err := all(ctx, s, func(r row, a *plant.Alarm) error {
 		err := r.Scan(&a.ID, &a.Machine, &a.MachineName, &a.Module, &a.ModuleTitle, &a.Code, &a.SubCode, &a.Text, &a.LocalText, &a.Severity,
-			instant{&a.RaisedAt}, instant{&a.ClearedAt}, &a.ClosedBy, &a.Unconfirmed, instant{&a.AcknowledgedAt}, &a.AcknowledgedBy)
+			instant{&a.RaisedAt}, instant{&a.ClearedAt}, &a.ClosedBy, instant{&a.LapsesAt}, &a.Lapsed,
+			&a.Unconfirmed, instant{&a.AcknowledgedAt}, &a.AcknowledgedBy)
 		if _, behind := s.writer.behind(a.Machine.Link()); behind && a.Active() {
 			a.Unconfirmed = true
 		}
 		return err
 	}, `SELECT a.id, m.key, m.name, a.module, `+moduleTitle("a.machine", "a.module")+`, a.code, a.sub_code,
 			coalesce(t.text, a.text), coalesce(t.local, ''), coalesce(nullif(t.severity, ''), a.severity),
-			a.raised_at, a.cleared_at, a.closed_by, a.unconfirmed, a.acknowledged_at, a.acknowledged_by
+			a.raised_at, a.cleared_at, a.closed_by, a.lapses_at, a.lapsed, a.unconfirmed, a.acknowledged_at, a.acknowledged_by
 		FROM `+from+` CROSS JOIN machine m ON m.id = a.machine
 		LEFT JOIN alarm_text t ON t.key = ltrim(upper(a.code), '0')
 			AND t.link = (SELECT max(link) FROM alarm_text WHERE link IN (m.link, '') AND key = ltrim(upper(a.code), '0'))`+w.String()+` ORDER BY a.id DESC LIMIT ?`,

@@ -44,6 +44,12 @@ func (s scene) apply(event plant.Event) error {
 		return s.selectProduct(e)
 	case plant.StateChanged:
 		return s.changeState(e)
+	case plant.ContactLost:
+		return s.loseContact(e)
+	case plant.FormChosen:
+		return s.chooseForm(e)
+	case plant.ShortageReported:
+		return s.reportShortage(e)
 	case plant.AlarmRaised:
 		return s.raiseAlarm(e)
 	case plant.AlarmCleared:
@@ -94,6 +100,8 @@ func (s scene) apply(event plant.Event) error {
 		return s.answerMessage(e)
 	case plant.ProgramChanged:
 		return s.changeProgram(e)
+	case plant.ProgramNamed:
+		return s.nameProgram(e)
 	case plant.BOMListed:
 		return saveList(s, "bom", e.Program, e.Items)
 	case plant.FeedersListed:
@@ -102,6 +110,8 @@ func (s scene) apply(event plant.Event) error {
 		return s.startPanel(e)
 	case plant.PanelCompleted:
 		return s.completePanel(e)
+	case plant.BoardsCounted:
+		return s.countBoards(e)
 	case plant.PanelEntered:
 		return s.enterPanel(e)
 	case plant.PanelLeft:

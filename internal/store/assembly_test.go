@@ -123,7 +123,7 @@ func TestAnItemKnowsWhatWasInUseWhileItPassed(t *testing.T) {
 	if len(used) != 1 || used[0].Code != "used" || used[0].Full != 900 {
 		t.Errorf("got %+v", used)
 	}
-	f.record(9, plant.LinkLost{})
+	f.record(9, plant.LinkLost{Since: at(9)})
 	if now := must(f.Consumables(t.Context(), nxt, time.Time{}, time.Time{})); len(now) != 2 || !now[0].Unconfirmed {
 		t.Errorf("got %+v", now)
 	}

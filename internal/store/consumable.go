@@ -24,7 +24,7 @@ func (s scene) seeConsumable(e plant.ConsumableSeen) error {
 		return err
 	}
 	return s.exec(`UPDATE consumable SET name = iif(?1 = '', name, ?1), condition = iif(?2 = '', condition, ?2), level = iif(?3 = '', level, ?3),
-		number = iif(?3 = '', number, ?4), highest = coalesce(max(highest, ?4), highest, ?4), doubted = 0,
+		number = iif(?3 = '', number, ?4), highest = coalesce(max(highest, ?4), highest, ?4), doubted_at = NULL,
 		used_at = coalesce(used_at, iif(?5, ?7, NULL)), removed_at = iif(?6, ?7, NULL) WHERE id = ?8`,
 		e.Name, e.Condition, e.Level, e.Number, e.InUse, e.Removed, s.at, id)
 }
@@ -39,12 +39,12 @@ func (s *Store) Consumables(ctx context.Context, machine plant.MachineID, from, 
 	// A counter that has only ever risen has no scale until one of its like has been taken out.
 	return all(ctx, s, func(r row, c *plant.Consumable) error {
 		err := r.Scan(&c.ID, &c.Machine, &c.Module, &c.ModuleTitle, &c.Kind, &c.Code, &c.Name, &c.Condition, &c.Level, &c.Number,
-			&c.Full, &c.Unconfirmed, instant{&c.UsedAt}, instant{&c.RemovedAt})
-		c.Unconfirmed = c.Unconfirmed || behind && c.RemovedAt.IsZero()
+			&c.Full, instant{&c.DoubtedAt}, instant{&c.UsedAt}, instant{&c.RemovedAt})
+		c.Unconfirmed = !c.DoubtedAt.IsZero() || behind && c.RemovedAt.IsZero()
 		return err
 	}, `SELECT c.id, m.key, c.module, `+moduleTitle("c.machine", "c.module")+`, c.kind, c.code, c.name, c.condition, c.level, c.number,
 			coalesce((SELECT e.highest FROM consumable e WHERE (e.machine, e.kind, e.name) = (c.machine, c.kind, c.name) AND (e.name != '' OR e.id = c.id)
 				AND (e.removed_at IS NOT NULL OR e.highest > e.number OR e.condition = 'spent') ORDER BY e.highest DESC LIMIT 1), 0),
-			c.doubted, c.used_at, c.removed_at
+			c.doubted_at, c.used_at, c.removed_at
 		FROM machine m JOIN consumable c ON c.machine = m.id`+w.String()+` ORDER BY length(c.module), c.module, c.kind, c.id`, w.args...)
 }

@@ -18,6 +18,15 @@ func (s scene) seeItems(e plant.ItemsSeen) error {
 			err = s.seeParts(lot, 0, e.Phase, []plant.Sighting{seen})
 		}
 	}
+	if err != nil {
+		return err
+	}
+	// After a gap, a lot that is known to run tells the product again.
+	told, err := s.update(`UPDATE machine SET program = l.product FROM lot l
+		WHERE machine.id = ? AND program = '' AND l.id = ? AND NOT l.doubted AND l.product != ''`, s.machine.id, owners.running.id)
+	if told {
+		s.touch(plant.SubjectStates)
+	}
 	return err
 }
 

@@ -150,7 +150,7 @@ func (s *Store) Machines(ctx context.Context, links []string) ([]plant.Machine, 
 			coalesce(o.name, ''), coalesce(o.label, ''), coalesce(o.frame, ''), coalesce(o.state, ''), coalesce(o.native, ''), o.since, o.cycle,
 			iif(m.program != '', json_array(json_object('Number', 1, 'Program', m.program)),
 				(SELECT json_group_array(json_object('Number', lane, 'Program', program)) FROM lane WHERE module = o.id))
-		FROM machine m LEFT JOIN module o ON o.machine = m.id
+		FROM machine m LEFT JOIN module o ON o.machine = m.id AND NOT o.retired
 		WHERE m.link IN (SELECT value FROM json_each(?)) ORDER BY m.id`, list(links))
 	if err != nil {
 		return nil, err

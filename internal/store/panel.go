@@ -71,6 +71,12 @@ func (s scene) countPanel(e plant.PanelCompleted) (int64, error) {
 		VALUES (?, ?, ?, ?, ?, ?, ?, ?)`, s.machine.id, p.Number, p.Program, p.Serial, p.Pass, e.Boards, e.Skipped, s.at)
 }
 
+func (s scene) countBoards(e plant.BoardsCounted) error {
+	s.touch(plant.SubjectOutput)
+	return s.exec(`UPDATE panel SET boards = max(boards, ?), skipped = max(skipped, ?) WHERE id = (SELECT id FROM panel INDEXED BY panel_by_serial
+		WHERE machine = ? AND serial = ? AND lane = ? ORDER BY completed_at DESC, id DESC LIMIT 1)`, e.Boards, e.Skipped, s.machine.id, e.Panel.Serial, e.Panel.Number)
+}
+
 func (s scene) enterPanel(e plant.PanelEntered) error {
 	s.touch(plant.SubjectOutput)
 	return s.exec(`INSERT INTO passage (machine, lane, program, barcode, entered_at) VALUES (?, ?, ?, ?, ?)`,

@@ -46,7 +46,7 @@ func (s *Store) Pickers(ctx context.Context, machine plant.MachineID, kind plant
 			&p.Picks, &p.Misses, &p.Vision, &p.Rejected, &p.Dropped, &p.Rescanned, &p.NoPickup)
 	}, `SELECT o.name, c.place, c.serial, max(c.model),
 			sum(picks), sum(misses), sum(vision), sum(rejected), sum(dropped), sum(rescanned), sum(no_pickup)
-		FROM machine m JOIN module o ON o.machine = m.id JOIN pick_count c ON c.module = o.id
+		FROM machine m JOIN module o ON o.machine = m.id AND NOT o.retired JOIN pick_count c ON c.module = o.id
 		WHERE m.key = ? AND c.kind = ? AND c.hour >= ? GROUP BY o.id, c.place, c.serial`,
 		machine, kind, since.UnixMilli()/hourMillis)
 	slices.SortStableFunc(pickers, func(a, b plant.Picker) int {

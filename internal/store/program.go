@@ -39,6 +39,16 @@ func (s scene) changeProgram(e plant.ProgramChanged) error {
 		s.module.id)
 }
 
+// nameProgram takes the program for that of the module's only lane. With several it cannot tell.
+func (s scene) nameProgram(e plant.ProgramNamed) error {
+	lane, open, err := find(s.tx, scalar[int], `SELECT coalesce(max(lane), 1) FROM lane WHERE module = ?
+		HAVING count(*) <= 1 AND max(program) IS NOT ?`, s.module.id, e.Program)
+	if err != nil || !open {
+		return err
+	}
+	return s.changeProgram(plant.ProgramChanged{Lane: plant.Lane{Number: lane, Program: e.Program}})
+}
+
 func saveList[T any](s scene, kind, program string, items []T) error {
 	text, err := json.Marshal(append([]T{}, items...))
 	if err != nil {

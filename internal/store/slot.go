@@ -63,15 +63,15 @@ func (s scene) markSlot(e plant.SlotMarked) error {
 	}
 	// A reported quantity has part of this panel's use in it; without an earlier count, take it to have all.
 	return s.setSlot(e.Position, `UPDATE slot SET status = ?, note = ?, since = ?, due = NULL, quantity = coalesce(?4, quantity),
-		deducted = deducted + iif(?4 IS NULL, 0, coalesce(max(quantity - ?4, 0), 1 << 30))`+atSlot,
-		e.Status, e.Note, s.at, e.Quantity)
+		deducted = deducted + iif(?4 IS NULL, 0, coalesce(max(quantity - ?4, 0), 1 << 30)), part = iif(?5 = '', part, ?5)`+atSlot,
+		e.Status, e.Note, s.at, e.Quantity, e.Part)
 }
 
 // useParts counts reels down. A good pick after a fault that the machine
 // reported ends it, but not a status that the host set. A count that would
 // pass zero was wrong, and becomes unknown; so does the reel of another part.
 func (s scene) useParts(e plant.PartsUsed) error {
-	const recovered = `?3 > ?4 AND ?2 > deducted AND status NOT IN ('ok', 'blocked', 'no_data', 'parts_out_warning')`
+	const recovered = `?3 > ?4 AND ?2 > deducted AND status NOT IN ('ok', 'blocked', 'no_data', 'parts_out_warning', 'running_low')`
 	const same = `(?1 IN ('', part) OR part = '')`
 	for _, use := range e.Slots {
 		if err := s.setSlot(use.Position, `UPDATE slot SET part = iif(?1 = '', part, ?1),
@@ -123,15 +123,15 @@ func (s *Store) TroubledSlots(ctx context.Context, machines ...plant.MachineID) 
 func (s *Store) slots(ctx context.Context, condition string, machines []plant.MachineID) ([]plant.Slot, error) {
 	slots, err := all(ctx, s, func(r row, s *plant.Slot) error {
 		err := r.Scan(&s.Machine, &s.Module, &s.Stage, &s.Slot, &s.Part, &s.Feeder, &s.Reel, &s.Lot, &s.NextReel, &s.Quantity,
-			&s.Loaded, &s.Unconfirmed, &s.Status, &s.Note, instant{&s.Since}, instant{&s.Due}, &s.Picks, &s.Misses, document[[]string]{&s.JobParts})
+			&s.Loaded, &s.Unconfirmed, &s.Status, &s.Note, instant{&s.Since}, instant{&s.Due}, &s.Shortage, &s.Picks, &s.Misses, document[[]string]{&s.JobParts})
 		if s.Planned = s.Part == "" && len(s.JobParts) > 0; s.Planned {
 			s.Part = s.JobParts[0]
 		}
 		return err
 	}, `SELECT m.key, o.name, s.stage, s.slot, s.part, s.feeder, s.reel, s.lot, s.next_reel, s.quantity,
-			s.loaded, s.doubted, s.status, s.note, s.since, s.due, s.picks, s.misses,
+			s.loaded, s.doubted, s.status, s.note, s.since, s.due, s.alarm IS NOT NULL, s.picks, s.misses,
 			(SELECT json_group_array(DISTINCT part) FROM job_part j WHERE (j.module, j.stage, j.slot) = (s.module, s.stage, s.slot))
-		FROM machine m JOIN module o ON o.machine = m.id JOIN slot s ON s.module = o.id
+		FROM machine m JOIN module o ON o.machine = m.id AND NOT o.retired JOIN slot s ON s.module = o.id
 		WHERE m.key IN (SELECT value FROM json_each(?))`+condition, list(machines))
 	slices.SortFunc(slots, func(a, b plant.Slot) int {
 		return cmp.Or(cmp.Compare(a.Machine, b.Machine), plant.CompareModules(a.Module, b.Module),

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -15,6 +16,30 @@ func (s scene) changeState(e plant.StateChanged) error {
 	}
 	s.touch(plant.SubjectStates)
 	return s.exec(`INSERT INTO state_change (module, at, state, native) VALUES (?, ?, ?, ?)`, s.module.id, s.at, e.State, e.Native)
+}
+
+func (s scene) loseContact(e plant.ContactLost) error {
+	s.touch(plant.SubjectAlarms)
+	modules, err := gather(s.tx, func(r row, o *moduleRow) error { return r.Scan(&o.id, &o.name) },
+		`SELECT id, name FROM module WHERE machine = ? AND ? IN ('', name) AND NOT retired`, s.machine.id, s.moduleName())
+	for _, o := range modules {
+		s.module = &o
+		err = cmp.Or(err, s.changeState(plant.StateChanged{State: e.State, Native: e.Native}),
+			s.exec(`UPDATE lane SET started_at = NULL WHERE module = ?`, o.id),
+			s.exec(`UPDATE alarm SET unconfirmed = 1 WHERE cleared_at IS NULL AND machine = ? AND module = ?`, s.machine.id, o.name))
+	}
+	return err
+}
+
+// chooseForm leaves the alarms of a retired module for a supervisor to close: nothing will clear them.
+func (s scene) chooseForm(e plant.FormChosen) error {
+	changed, err := s.update(`UPDATE module SET retired = NOT retired WHERE machine = ? AND retired = ((name = ?) = ?)`, s.machine.id, plant.WholeMachine, e.Whole)
+	if err != nil || !changed {
+		return err
+	}
+	s.touch(plant.SubjectStates | plant.SubjectSlots | plant.SubjectAlarms | plant.SubjectPicks)
+	return s.exec(`UPDATE alarm SET unconfirmed = 1 WHERE cleared_at IS NULL AND machine = ?1
+		AND module IN (SELECT name FROM module WHERE machine = ?1 AND retired)`, s.machine.id)
 }
 
 // loseLink starts a time without data. It changes nothing on a link that is lost already.
@@ -33,6 +58,10 @@ func (t *tx) loseLink(link string, since time.Time) error {
 		link, since.UnixMilli()); err != nil {
 		return err
 	}
+	if err := t.exec(`UPDATE consumable SET doubted_at = coalesce(doubted_at, ?2) WHERE removed_at IS NULL AND machine IN `+machines,
+		link, since.UnixMilli()); err != nil {
+		return err
+	}
 	const modules = `(SELECT id FROM module WHERE machine IN ` + machines + `)`
 	for _, doubt := range []string{
 		`UPDATE lane SET started_at = NULL WHERE module IN ` + modules,
@@ -42,7 +71,6 @@ func (t *tx) loseLink(link string, since time.Time) error {
 		`UPDATE held_recipe SET read_at = NULL WHERE machine IN ` + machines,
 		`UPDATE value SET stale = 1 WHERE NOT stale AND machine IN ` + machines,
 		`UPDATE machine SET control = '', native_control = '', program = '' WHERE link = ?1`,
-		`UPDATE consumable SET doubted = 1 WHERE removed_at IS NULL AND machine IN ` + machines,
 		`UPDATE operator SET logged_in = NULL WHERE machine IN ` + machines,
 	} {
 		if err := t.exec(doubt, link); err != nil {

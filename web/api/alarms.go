@@ -18,6 +18,8 @@ type alarmJSON struct {
 	RaisedAt       *time.Time      `json:"raised_at"`
 	ClearedAt      *time.Time      `json:"cleared_at"`
 	ClosedBy       *string         `json:"closed_by"`
+	LapsesAt       *time.Time      `json:"lapses_at"`
+	Lapsed         bool            `json:"lapsed"`
 	AcknowledgedAt *time.Time      `json:"acknowledged_at"`
 	AcknowledgedBy *string         `json:"acknowledged_by"`
 }
@@ -35,7 +37,7 @@ func (s *server) alarms(c call) error {
 		return alarmJSON{
 			ID: a.ID, Machine: a.Machine, Module: a.Module, Code: a.Code, SubCode: a.SubCode, Text: a.Text, Severity: a.Severity,
 			Unconfirmed: a.Unconfirmed, RaisedAt: instant(a.RaisedAt), ClearedAt: instant(a.ClearedAt), ClosedBy: orNull(a.ClosedBy),
-			AcknowledgedAt: instant(a.AcknowledgedAt), AcknowledgedBy: orNull(a.AcknowledgedBy),
+			LapsesAt: instant(a.LapsesAt), Lapsed: a.Lapsed, AcknowledgedAt: instant(a.AcknowledgedAt), AcknowledgedBy: orNull(a.AcknowledgedBy),
 		}
 	})
 }

@@ -28,7 +28,7 @@ func TestFields(t *testing.T) {
 			`"received":9,"unreadable":0,"lost":0,"last_heard":T}]`,
 		"/messages?link=nxt&q=startev_ack": `[{"id":4,"link":"nxt","direction":"in","name":"STARTEV_ACK","text":"STARTEV_ACK\t2\t\t0","at":T,"problem":null}]`,
 		"/machines": `[{"id":"nxt.NXT1","line":"smt1","link":"nxt","name":"NXT1","connected":true,"state":"running","control":null,"clock_drift_seconds":0,` +
-			`"commands":["slot_status","parts_refill","feeder_list"],"modules":[{"id":"1","state":"running","native_state":"Run","since":T,` +
+			`"commands":["slot_status","parts_refill","feeder_list"],"modules":[{"id":"1","state":"running","name":"","frame":"","native_state":"Run","since":T,` +
 			`"program":"PSU_TA","lanes":[{"lane":1,"program":"PSU_TA"}],"cycle_seconds":null}]}]`,
 		"/machines/nxt.NXT1/slots?limit=2": `[{"module":"1","stage":1,"slot":5,"part":"C0402","job_parts":["C0402"],"feeder":"F5","reel":"REEL5",` +
 			`"lot":"","quantity":5000,"status":"blocked","unconfirmed":false,"parts_out_at":null,"picks":0,"misses":0},` +
@@ -36,7 +36,7 @@ func TestFields(t *testing.T) {
 			`"lot":"","quantity":null,"status":"ok","unconfirmed":false,"parts_out_at":null,"picks":0,"misses":0}]`,
 		"/machines/nxt.NXT1/picks?by=head": `[{"module":"1","place":"1","id":"HZ 1","model":"H24","picks":100,"misses":2}]`,
 		"/alarms?active=true": `[{"id":1,"machine":"nxt.NXT1","module":"1","code":"80008405","sub_code":"00100000","text":"","severity":"error",` +
-			`"unconfirmed":false,"raised_at":T,"cleared_at":null,"closed_by":null,"acknowledged_at":null,"acknowledged_by":null}]`,
+			`"unconfirmed":false,"raised_at":T,"cleared_at":null,"closed_by":null,"lapses_at":null,"lapsed":false,"acknowledged_at":null,"acknowledged_by":null}]`,
 		"/alarms?active=false": `[]`,
 		"/commands/1": `{"id":1,"machine":"nxt.NXT1","kind":"slot_status","args":` + blockSlot + `,"status":"accepted",` +
 			`"detail":"The machine answered OK.","caveat":null,"user":"supervisor-token","created_at":T,"finished_at":T}`,

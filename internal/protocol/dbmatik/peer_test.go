@@ -141,7 +141,7 @@ func (p *peer) facts(name string) string {
 		}
 		spelled = nil
 		for _, e := range r.Events {
-			if text := spellEvent(e); !strings.HasPrefix(text, "ModuleNamed") {
+			if text := linktest.Spell(e); !strings.HasPrefix(text, "ModuleNamed") {
 				spelled = append(spelled, text)
 			}
 		}

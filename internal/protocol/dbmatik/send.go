@@ -30,8 +30,8 @@ func (s *sender) Send(ctx context.Context, order plant.Order) plant.Outcome {
 	}
 	response, err := s.channel.ask(ctx, r)
 	outcome := judge(r.command, response, err)
-	if outcome.Status == plant.Rejected && order.Machine.Control != plant.Remote && order.Machine.Control != "" {
-		outcome.Detail += " It was " + strings.ToLower(order.Machine.NativeControl) + "."
+	if outcome.Status == plant.Rejected {
+		outcome.Detail += circumstances(order.Machine)
 	}
 	if err != nil {
 		return outcome
@@ -49,6 +49,17 @@ func (s *sender) Send(ctx context.Context, order plant.Order) plant.Outcome {
 		}
 	}
 	return outcome
+}
+
+// circumstances helps with a refusal whose code the manual does not explain.
+func circumstances(m plant.Machine) string {
+	if m.Control != plant.Remote && m.Control != "" {
+		return " It was " + strings.ToLower(m.NativeControl) + "."
+	}
+	if i := slices.IndexFunc(m.Modules, func(o plant.Module) bool { return o.ID == wholeLine && o.Native != "" }); i >= 0 {
+		return fmt.Sprintf(" The line's state was %s, and its product %s.", m.Modules[i].Native, cmp.Or(append(m.Programs(), "not known")...))
+	}
+	return ""
 }
 
 func (s *sender) readBack(ctx context.Context, c plant.SendRecipe) error {
@@ -87,6 +98,12 @@ func judge(command name, response *node, err error) plant.Outcome {
 		detail = "The machine has taken it. The operator's answer follows here and under Messages."
 	case uploadProduct:
 		detail = map[string]string{"0": "Created.", "1": "Replaced."}[response.get(status)]
+	case getLots, getUsers, getPresentUsers:
+		var names []string
+		for _, n := range response.having(lotName, userName) {
+			names = append(names, cmp.Or(n.get(userName), n.get(lotName)))
+		}
+		detail = fmt.Sprintf("It has %.500s.", cmp.Or(strings.Join(names, ", "), "none"))
 	case getVariables, getControlState, getLot:
 		detail = fmt.Sprintf("%.500s", spell(response))
 	}

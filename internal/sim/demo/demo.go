@@ -12,8 +12,10 @@ import (
 	"time"
 
 	"linewatch/internal/sim/dbmatik"
+	"linewatch/internal/sim/flexa"
 	"linewatch/internal/sim/nexim"
 	"linewatch/internal/sim/oven"
+	"linewatch/internal/sim/tcmx"
 )
 
 const freePort = "127.0.0.1:0"
@@ -38,7 +40,11 @@ type Plant struct {
 func Start(seed uint64, speed float64, log *slog.Logger) (*Plant, error) {
 	p := &Plant{seed: seed, speed: speed, log: log}
 	p.life, p.stop = context.WithCancel(context.Background())
-	for _, start := range []func() error{p.line("smt1", "SMT 1"), p.placers, p.oven, p.line("cards", "Card modules"), p.assembly} {
+	for _, start := range []func() error{
+		p.line("smt1", "SMT 1"), p.placers, p.oven,
+		p.line("cards", "Card modules"), p.assembly,
+		p.line("smt2", "SMT 2"), p.olderPlacers, p.shortages,
+	} {
 		if err := start(); err != nil {
 			p.Close()
 			return nil, err
@@ -102,19 +108,50 @@ func (p *Plant) oven() error {
 	return nil
 }
 
-func (p *Plant) assembly() error {
-	// This machine dials its host, which is not there yet: find a port that the host can take.
+// hostPort finds a port that the host can take, for a machine that dials it before it is there.
+func (p *Plant) hostPort() (string, error) {
 	free, err := new(net.ListenConfig).Listen(p.life, "tcp", freePort)
+	if err != nil {
+		return "", err
+	}
+	return free.Addr().String(), free.Close()
+}
+
+func (p *Plant) olderPlacers() error {
+	server, err := flexa.Start(flexa.Options{Listen: freePort, Seed: p.seed, Speed: p.speed, Log: p.log})
 	if err != nil {
 		return err
 	}
-	defer free.Close()
-	line, err := dbmatik.Start(dbmatik.Options{Listen: freePort, Events: free.Addr().String(), Seed: p.seed, Speed: p.speed, Operator: true, Log: p.log})
+	p.open = append(p.open, server)
+	p.link("monitor", "flexa", "address = %q\nlapse = \"5m\"", server.Addr())
+	return nil
+}
+
+func (p *Plant) shortages() error {
+	host, err := p.hostPort()
+	if err != nil {
+		return err
+	}
+	machine, err := tcmx.Start(tcmx.Options{Dial: host, Seed: p.seed, Speed: p.speed, Auto: true, Log: p.log})
+	if err != nil {
+		return err
+	}
+	p.open = append(p.open, machine)
+	p.link("tcm", "tcmx", "listen = %q\nchecksum = \"complement\"\nlapse = \"3m\"", host)
+	return nil
+}
+
+func (p *Plant) assembly() error {
+	host, err := p.hostPort()
+	if err != nil {
+		return err
+	}
+	line, err := dbmatik.Start(dbmatik.Options{Listen: freePort, Events: host, Seed: p.seed, Speed: p.speed, Operator: true, Log: p.log})
 	if err != nil {
 		return err
 	}
 	p.open = append(p.open, line)
-	p.link("bio", "dbmatik", "name = \"Assembly\"\naddress = %q\nlisten = %q\nvariables = []\nsample_period = \"5s\"", line.Addr(), free.Addr())
+	p.link("bio", "dbmatik", "name = \"Assembly\"\naddress = %q\nlisten = %q\nvariables = []\nsample_period = \"5s\"", line.Addr(), host)
 	return nil
 }
 

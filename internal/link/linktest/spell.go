@@ -1,4 +1,4 @@
-package dbmatik
+package linktest
 
 import (
 	"fmt"
@@ -9,8 +9,9 @@ import (
 	"linewatch/internal/plant"
 )
 
-// spellEvent gives an event's type and every value in it that is not zero. A true flag is its name.
-func spellEvent(e plant.Event) string {
+// Spell gives an event's type and every value in it that is not zero, for table tests. A true flag
+// is its name. Times, and what every event of a link has alike or a test cannot know, are left out.
+func Spell(e plant.Event) string {
 	v := reflect.ValueOf(e)
 	return strings.Join(append([]string{v.Type().Name()}, words(v, "")...), " ")
 }
