@@ -14,3 +14,7 @@ BEGIN
     DELETE FROM slot WHERE alarm = new.id AND picks = 0 AND feeder = '';
     UPDATE slot SET alarm = NULL, status = 'ok', note = '', since = new.cleared_at WHERE alarm = new.id;
 END;
+
+-- Lane 0 holds a program that was named without its lane, until a lane is known.
+CREATE TRIGGER lane_is_known AFTER INSERT ON lane WHEN new.lane != 0
+BEGIN DELETE FROM lane WHERE module = new.module AND lane = 0; END;

@@ -13,6 +13,7 @@ import (
 	"sync"
 	"testing"
 
+	"linewatch/internal/app"
 	"linewatch/internal/link/linktest"
 )
 
@@ -159,6 +160,10 @@ func TestTheDemoShowsAMovingLineOnLoopbackOnly(t *testing.T) {
 	linktest.Eventually(t, "a measured cycle", func() bool {
 		return regexp.MustCompile(`"cycle_seconds":\d`).MatchString(fetch(t, url+"/api/v1/machines", token, ""))
 	})
+	for _, protocol := range app.Protocols {
+		live := regexp.MustCompile(`"protocol":"` + protocol.Name + `"[^}]*"connected":true[^}]*"received":[1-9]\d*,"unreadable":0`)
+		linktest.Eventually(t, protocol.Name, func() bool { return live.MatchString(fetch(t, url+"/api/v1/links", token, "")) })
+	}
 	for _, role := range []string{"viewer", "supervisor", "engineer", "admin"} {
 		expect(t, fetch(t, url+"/sign-in", "", ""), fmt.Sprintf(`name="role" value=%q`, role))
 	}

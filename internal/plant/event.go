@@ -81,6 +81,7 @@ type AlarmRaised struct {
 type AlarmCleared struct {
 	Origin
 	Code, SubCode string
+	All           bool // whatever their code, but for shortages
 }
 
 // AlarmsListed is every alarm that a machine has set: it confirms or raises

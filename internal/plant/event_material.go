@@ -40,7 +40,6 @@ type SlotMarked struct {
 	Origin
 	Position
 	Status   SlotStatus
-	Part     string // "": not reported
 	Note     string
 	Seconds  int  // until parts out, with SlotWarning
 	Quantity *int // nil: not reported
@@ -55,8 +54,9 @@ type PartsUsed struct {
 // SlotUse is what one panel took from one slot.
 type SlotUse struct {
 	Position
-	Part string
-	Used int
+	Part   string
+	Feeder string // "": not reported
+	Used   int
 	Counts
 }
 

@@ -23,8 +23,9 @@ func (s scene) raiseAlarm(e plant.AlarmRaised) error {
 func (s scene) clearAlarm(e plant.AlarmCleared) error {
 	s.touch(plant.SubjectAlarms)
 	return s.exec(`UPDATE alarm SET cleared_at = max(?1, raised_at), unconfirmed = 0
-		WHERE cleared_at IS NULL AND machine = ?2 AND module = ?3 AND code = ?4 AND (sub_code IN (?5, '') OR ?5 = '')`,
-		s.at, s.machine.id, s.moduleName(), e.Code, e.SubCode)
+		WHERE cleared_at IS NULL AND machine = ?2 AND module = ?3 
+			AND (code = ?4 AND (sub_code IN (?5, '') OR ?5 = '') OR ?6 AND lapses_at IS NULL)`,
+		s.at, s.machine.id, s.moduleName(), e.Code, e.SubCode, e.All)
 }
 
 func (s scene) listAlarms(e plant.AlarmsListed) error {

@@ -12,6 +12,9 @@ import (
 // panel: it can wait inside a machine over a long weekend.
 const longestStay = 4 * 24 * time.Hour
 
+// sameNumberStay is how long panels that follow each other with one number, as after a failed reading, are told apart.
+const sameNumberStay = 15 * time.Minute
+
 func (s scene) startPanel(e plant.PanelStarted) error {
 	s.touch(plant.SubjectStates)
 	return s.exec(`INSERT OR REPLACE INTO lane (module, lane, program, serial, started_at) VALUES (?, ?, ?, ?, ?)`,
@@ -56,10 +59,11 @@ func (s scene) completePanel(e plant.PanelCompleted) error {
 func (s scene) countPanel(e plant.PanelCompleted) (int64, error) {
 	p := e.Panel
 	id, found, err := find(s.tx, scalar[int64], `SELECT id FROM (
-			SELECT id FROM panel INDEXED BY panel_by_serial
-			WHERE machine = ? AND serial = ? AND completed_at > ? AND lane = ? AND program = ? ORDER BY completed_at DESC, id DESC LIMIT 1
-		) p WHERE NOT EXISTS (SELECT 1 FROM cycle WHERE panel = p.id AND module = ?)`,
-		s.machine.id, p.Serial, s.at-longestStay.Milliseconds(), p.Number, p.Program, s.module.id)
+			SELECT id, completed_at, row_number() OVER (ORDER BY completed_at DESC, id DESC) AS rank FROM (
+				SELECT id, completed_at FROM panel INDEXED BY panel_by_serial
+				WHERE machine = ? AND serial = ? AND completed_at > ? AND lane = ? AND program = ? ORDER BY completed_at DESC, id DESC LIMIT 32)
+		) p WHERE (rank = 1 OR completed_at > ?) AND NOT EXISTS (SELECT 1 FROM cycle WHERE panel = p.id AND module = ?) ORDER BY rank LIMIT 1`,
+		s.machine.id, p.Serial, s.at-longestStay.Milliseconds(), p.Number, p.Program, s.at-sameNumberStay.Milliseconds(), s.module.id)
 	if err != nil {
 		return 0, err
 	}

@@ -33,15 +33,18 @@ func (s scene) changeProgram(e plant.ProgramChanged) error {
 			}
 		}
 	}
-	// A slot that no job uses, and that has no feeder that we know of, leaves the map.
+	// A slot that no job uses, and that has no feeder that we know of, leaves the map,
+	// unless another lane may use it without having listed it.
 	return s.exec(`DELETE FROM slot WHERE module = ? AND feeder = '' AND reel = '' AND status IN ('ok', 'empty', 'unreported')
-		AND NOT EXISTS (SELECT 1 FROM job_part j WHERE (j.module, j.stage, j.slot) = (slot.module, slot.stage, slot.slot))`,
-		s.module.id)
+		AND NOT EXISTS (SELECT 1 FROM job_part j WHERE (j.module, j.stage, j.slot) = (slot.module, slot.stage, slot.slot))
+		AND NOT EXISTS (SELECT 1 FROM lane l WHERE l.module = ?1 AND l.lane != ?2 AND l.program != '' AND ?3)`,
+		s.module.id, e.Number, e.Slots == nil)
 }
 
-// nameProgram takes the program for that of the module's only lane. With several it cannot tell.
+// nameProgram takes the program for that of the module's only lane or, while
+// none is known, of lane 0. With several it cannot tell.
 func (s scene) nameProgram(e plant.ProgramNamed) error {
-	lane, open, err := find(s.tx, scalar[int], `SELECT coalesce(max(lane), 1) FROM lane WHERE module = ?
+	lane, open, err := find(s.tx, scalar[int], `SELECT coalesce(max(lane), 0) FROM lane WHERE module = ?
 		HAVING count(*) <= 1 AND max(program) IS NOT ?`, s.module.id, e.Program)
 	if err != nil || !open {
 		return err

@@ -8,7 +8,8 @@ import (
 )
 
 // reportShortage keeps one alarm for a shortage, however often and for however
-// many slots it is told. A warning that turns into an error wants acknowledging again.
+// many slots it is told. A warning that turns into an error wants acknowledging
+// again, and later warnings do not keep an error from lapsing.
 func (s scene) reportShortage(e plant.ShortageReported) error {
 	s.touch(plant.SubjectAlarms)
 	raised := plant.AlarmRaised{Code: plant.ShortageCode, SubCode: e.Key, Severity: plant.SeverityWarning}
@@ -18,7 +19,7 @@ func (s scene) reportShortage(e plant.ShortageReported) error {
 	if err := s.raiseAlarm(raised); err != nil {
 		return err
 	}
-	id, _, err := find(s.tx, scalar[int64], `UPDATE alarm SET lapses_at = ?1,
+	id, _, err := find(s.tx, scalar[int64], `UPDATE alarm SET lapses_at = iif(severity = 'error' AND ?2 != 'error', lapses_at, ?1),
 			acknowledged_at = iif(severity != 'error' AND ?2 = 'error', NULL, acknowledged_at),
 			acknowledged_by = iif(severity != 'error' AND ?2 = 'error', '', acknowledged_by), severity = iif(?2 = 'error', ?2, severity)
 		WHERE cleared_at IS NULL AND machine = ?3 AND module = ?4 AND code = ?5 AND sub_code = ?6 RETURNING id`,
@@ -26,7 +27,7 @@ func (s scene) reportShortage(e plant.ShortageReported) error {
 	if err != nil {
 		return err
 	}
-	const kept = `(?1 AND status NOT IN ('ok', 'unreported', 'running_low'))` // a warning hides no error
+	const kept = `(?1 AND ?2 IN ('', part) AND status NOT IN ('ok', 'unreported', 'running_low'))` // a warning hides no error
 	if err := s.setSlot(e.Position, `UPDATE slot SET part = iif(?2 = '', part, ?2), alarm = iif(`+kept+`, alarm, ?3),
 		since = iif(`+kept+` OR status = ?4, since, ?6), note = iif(`+kept+`, note, ?5), status = iif(`+kept+`, status, ?4)`+atSlot,
 		!e.Status.Halts(), e.Part, id, e.Status, e.Words, s.at); err != nil {

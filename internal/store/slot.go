@@ -63,8 +63,8 @@ func (s scene) markSlot(e plant.SlotMarked) error {
 	}
 	// A reported quantity has part of this panel's use in it; without an earlier count, take it to have all.
 	return s.setSlot(e.Position, `UPDATE slot SET status = ?, note = ?, since = ?, due = NULL, quantity = coalesce(?4, quantity),
-		deducted = deducted + iif(?4 IS NULL, 0, coalesce(max(quantity - ?4, 0), 1 << 30)), part = iif(?5 = '', part, ?5)`+atSlot,
-		e.Status, e.Note, s.at, e.Quantity, e.Part)
+		deducted = deducted + iif(?4 IS NULL, 0, coalesce(max(quantity - ?4, 0), 1 << 30))`+atSlot,
+		e.Status, e.Note, s.at, e.Quantity)
 }
 
 // useParts counts reels down. A good pick after a fault that the machine
@@ -77,9 +77,9 @@ func (s scene) useParts(e plant.PartsUsed) error {
 		if err := s.setSlot(use.Position, `UPDATE slot SET part = iif(?1 = '', part, ?1),
 			reel = iif(`+same+`, reel, ''), lot = iif(`+same+`, lot, ''), deducted = 0,
 			quantity = iif(`+same+` AND quantity >= ?2 - deducted, quantity - max(?2 - deducted, 0), NULL),
-			picks = picks + ?3, misses = misses + ?4,
+			feeder = iif(?6 = '', feeder, ?6), picks = picks + ?3, misses = misses + ?4,
 			since = iif(`+recovered+`, ?5, since), note = iif(`+recovered+`, '', note), status = iif(`+recovered+`, 'ok', status)`+atSlot,
-			use.Part, use.Used, use.Picks, use.Misses, s.at); err != nil {
+			use.Part, use.Used, use.Picks, use.Misses, s.at, use.Feeder); err != nil {
 			return err
 		}
 		if err := s.countPicks(plant.ByPart, plant.Picker{Place: use.String(), Serial: use.Part, Counts: use.Counts}); err != nil {

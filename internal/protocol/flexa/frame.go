@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"regexp"
 	"strconv"
+
+	"linewatch/internal/charset"
 )
 
 const (
@@ -29,13 +31,13 @@ type piece struct {
 }
 
 // cut takes the first piece from what has come, and returns how many bytes that used: 0 if it needs more.
-func cut(buf []byte, atEOF bool) (piece, int) {
+func cut(buf []byte, atEOF bool, set charset.Charset) (piece, int) {
 	if filling := len(buf) - len(bytes.TrimLeft(buf, "\x00\r\n ")); filling > 0 {
 		return piece{}, filling
 	}
 	if found := leading.FindSubmatch(buf); found != nil {
 		length, _ := strconv.Atoi(string(found[1]))
-		if p, used := cutFrame(buf[len(found[0]):], length, atEOF); used >= 0 {
+		if p, used := cutFrame(buf[len(found[0]):], length, atEOF, set); used >= 0 {
 			return p, len(found[0]) + used
 		}
 		return piece{}, 0
@@ -57,13 +59,14 @@ func cut(buf []byte, atEOF bool) (piece, int) {
 
 // cutFrame believes a length only if a comma stands where it says, and no other frame begins before that.
 // It returns -1 if it needs more.
-func cutFrame(rest []byte, length int, atEOF bool) (piece, int) {
+func cutFrame(rest []byte, length int, atEOF bool, set charset.Charset) (piece, int) {
 	next := nextFrame.FindIndex(rest)
+	if length < len(rest) && rest[length] != ',' {
+		length = bytesOf(length, rest, set)
+	}
 	switch {
 	case length < len(rest) && rest[length] == ',' && (next == nil || next[0] >= length):
 		return piece{data: rest[:length]}, length + 1
-	case next != nil && next[0] > length && rest[next[0]-1] == ',' && !isASCII(rest[:next[0]]): // it counts characters, not bytes
-		return piece{data: rest[:next[0]-1]}, next[0]
 	case next != nil:
 		return piece{rest[:next[0]], "its length is not the " + strconv.Itoa(length) + " that its frame says"}, next[0]
 	case atEOF || len(rest) > maxFrame:
@@ -73,6 +76,15 @@ func cutFrame(rest []byte, length int, atEOF bool) (piece, int) {
 	}
 }
 
-func isASCII(data []byte) bool {
-	return !bytes.ContainsFunc(data, func(r rune) bool { return r >= 0x80 })
+// bytesOf is for a length that counts characters. It returns their bytes or, if not all have come, the length.
+func bytesOf(characters int, data []byte, set charset.Charset) int {
+	text := []rune(set.Decode(string(data[:min(len(data), 3*characters+1)])))
+	if len(text) <= characters || text[characters] != ',' {
+		return characters
+	}
+	raw, err := set.Encode(string(text[:characters]))
+	if err != nil {
+		return characters
+	}
+	return len(raw)
 }

@@ -11,9 +11,9 @@ import (
 
 // memory is what one event leaves for the next to be understood by.
 type memory struct {
-	whole  map[string]bool // by machine: the form that the store was last told counts
-	lanes  map[laneKey]*lane
-	alarms map[plant.Origin][]string
+	whole map[string]bool // by machine: the form that the store was last told counts
+	lanes map[laneKey]*lane
+	out   map[slotKey]bool // slots that are out of parts
 }
 
 type laneKey struct {
@@ -21,17 +21,22 @@ type laneKey struct {
 	number int
 }
 
+type slotKey struct {
+	plant.Origin
+	plant.Position
+}
+
 type lane struct {
-	program       string
-	passed, ended string // the last panel in pass mode, and the last that was completed
-	counted       plant.BoardsCounted
+	program         string
+	started, passed string // the panel in work, and the last one in pass mode
+	counted         plant.BoardsCounted
 }
 
 // maxRemembered bounds each of the memory's tables.
 const maxRemembered = 10_000
 
 func newMemory() memory {
-	return memory{map[string]bool{}, map[laneKey]*lane{}, map[plant.Origin][]string{}}
+	return memory{map[string]bool{}, map[laneKey]*lane{}, map[slotKey]bool{}}
 }
 
 // fact is an event with where it happened.
@@ -58,7 +63,7 @@ func (s *session) mean(e *event) (events []plant.Event) {
 	if meaning == nil || !s.wants(e.machine) {
 		return nil
 	}
-	if len(s.memory.whole)+len(s.memory.lanes)+len(s.memory.alarms) > maxRemembered {
+	if len(s.memory.whole)+len(s.memory.lanes)+len(s.memory.out) > maxRemembered {
 		s.memory = newMemory()
 	}
 	f := fact{e, s, plant.Origin{Machine: e.machine, Module: cmp.Or(e.module, plant.WholeMachine)}, s.familyOf(e)}
@@ -94,7 +99,7 @@ func (f fact) panel() (plant.Panel, *lane) {
 func (f fact) start() []plant.Event {
 	f.needed("ProductID")
 	p, l := f.panel()
-	if l.program, l.ended = p.Program, ""; p.Pass {
+	if l.program, l.started = p.Program, p.Serial; p.Pass {
 		l.passed = p.Serial
 	}
 	return append(f.progress(), plant.PanelStarted{Origin: f.at, Panel: p})
@@ -107,7 +112,9 @@ func (f fact) end() []plant.Event {
 	if l.counted.Panel.Serial == p.Serial {
 		e.Boards, e.Skipped = l.counted.Boards, l.counted.Skipped
 	}
-	*l = lane{program: p.Program, ended: p.Serial}
+	if l.program = p.Program; l.started == p.Serial || l.passed == p.Serial {
+		l.started, l.passed, l.counted = "", "", plant.BoardsCounted{}
+	}
 	return append(f.progress(), e)
 }
 
@@ -116,8 +123,7 @@ func (f fact) boards() []plant.Event {
 	f.needed("BoardCount")
 	p, l := f.panel()
 	e := plant.BoardsCounted{Origin: f.at, Panel: p, Boards: f.number("BoardCount"), Skipped: f.number("BoardsSkipped")}
-	if l.ended != p.Serial {
-		l.counted = e
+	if l.counted = e; l.started == p.Serial {
 		return nil
 	}
 	return []plant.Event{e}
@@ -162,24 +168,13 @@ func (f fact) status() []plant.Event {
 }
 
 func (f fact) alarmSet() []plant.Event {
-	code := f.needed("ErrCode")
-	if active := f.memory.alarms[f.at]; !slices.Contains(active, code) && len(active) < 100 {
-		f.memory.alarms[f.at] = append(active, code)
-	}
-	return append(f.status(), plant.AlarmRaised{Origin: f.at, Code: code, Severity: plant.SeverityError})
+	return append(f.status(), plant.AlarmRaised{Origin: f.at, Code: f.needed("ErrCode"), Severity: plant.SeverityError})
 }
 
 // alarmCleared takes a code of nought for all of the module's alarms.
 func (f fact) alarmCleared() []plant.Event {
-	events, codes := f.status(), []string{f.text("ErrCode")}
-	if strings.Trim(codes[0], "0") == "" {
-		codes = slices.Clone(f.memory.alarms[f.at])
-	}
-	for _, code := range codes {
-		f.memory.alarms[f.at] = slices.DeleteFunc(f.memory.alarms[f.at], func(c string) bool { return c == code })
-		events = append(events, plant.AlarmCleared{Origin: f.at, Code: code})
-	}
-	return events
+	code := f.text("ErrCode")
+	return append(f.status(), plant.AlarmCleared{Origin: f.at, Code: code, All: strings.Trim(code, "0") == ""})
 }
 
 // power knows no state of a machine that was switched on, until it tells one.

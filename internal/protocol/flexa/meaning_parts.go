@@ -25,9 +25,15 @@ func (f fact) partsUsed() []plant.Event {
 		Picks: f.number("PickupCount"), Misses: f.number("ErrorParts"), Vision: f.number("ErrorReject"), Rejected: f.number("Reject"),
 		Dropped: f.number("DislodgedParts"), Rescanned: f.number("Rescancount"), NoPickup: f.number("NoPickup"),
 	}}
+	if feeder := f.text("FIDL"); feeder != f.module { // as with the part
+		use.Feeder = feeder
+	}
 	events := []plant.Event{plant.PartsUsed{Origin: f.at, Slots: []plant.SlotUse{use}}}
-	if feeder := f.text("FIDL"); feeder != "" && feeder != f.module {
-		events = append(events, plant.PicksCounted{Origin: f.at, Kind: plant.ByFeeder, Pickers: []plant.Picker{{Place: use.String(), Serial: feeder, Counts: use.Counts}}})
+	if use.Feeder != "" {
+		events = append(events, plant.PicksCounted{Origin: f.at, Kind: plant.ByFeeder, Pickers: []plant.Picker{{Place: use.String(), Serial: use.Feeder, Counts: use.Counts}}})
+	}
+	if f.memory.out[slotKey{f.at, use.Position}] && use.Picks > use.Misses {
+		events = append(events, f.shortageEnds())
 	}
 	return events
 }
@@ -56,29 +62,31 @@ func (f fact) placementError() []plant.Event {
 	return append(f.picks(plant.Counts{Misses: 1}), plant.PicksFailed{Origin: f.at, Faults: []plant.PickFault{fault}})
 }
 
-func (f fact) warningEnds() plant.Event {
+func (f fact) shortageEnds() plant.Event {
+	delete(f.memory.out, slotKey{f.at, f.position()})
 	return plant.AlarmCleared{Origin: f.at, Code: plant.ShortageCode, SubCode: f.position().String()}
 }
 
 func (f fact) feeder() []plant.Event {
 	if f.needed("Status") == "0" {
-		return []plant.Event{f.warningEnds(), plant.FeederRemoved{Origin: f.at, Position: f.position()}}
+		return []plant.Event{f.shortageEnds(), plant.FeederRemoved{Origin: f.at, Position: f.position()}}
 	}
 	return []plant.Event{
-		f.warningEnds(), plant.FeederSet{Origin: f.at, Position: f.position(), Feeder: f.text("FIDL")},
+		f.shortageEnds(), plant.FeederSet{Origin: f.at, Position: f.position(), Feeder: f.text("FIDL")},
 		plant.ReelStarted{Origin: f.at, Position: f.position(), Part: f.part()},
 	}
 }
 
 func (f fact) partsOut() []plant.Event {
-	return []plant.Event{f.warningEnds(), plant.SlotMarked{
-		Origin: f.at, Position: f.position(), Status: plant.SlotPartsOut, Part: cmp.Or(f.part(), f.text("AVL")), Note: f.name,
-	}}
+	f.memory.out[slotKey{f.at, f.position()}] = true
+	return f.shortage(plant.SlotPartsOut, "parts out")
 }
 
 // partsLow may never be followed by anything: a splice is not reported.
-func (f fact) partsLow() []plant.Event {
+func (f fact) partsLow() []plant.Event { return f.shortage(plant.SlotLow, "parts-out warning") }
+
+func (f fact) shortage(status plant.SlotStatus, words string) []plant.Event {
 	return []plant.Event{plant.ShortageReported{
-		Origin: f.at, Position: f.position(), Key: f.position().String(), Part: f.part(), Status: plant.SlotLow, Words: "parts-out warning", Lapse: f.lapse,
+		Origin: f.at, Position: f.position(), Key: f.position().String(), Part: cmp.Or(f.part(), f.text("AVL")), Status: status, Words: words, Lapse: f.lapse,
 	}}
 }

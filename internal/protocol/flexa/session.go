@@ -129,7 +129,7 @@ func (s *session) read(done func() bool) error {
 		_ = s.conn.SetReadDeadline(time.Now().Add(silence))
 		n, err := s.conn.Read(chunk)
 		for buf = append(buf, chunk[:n]...); len(buf) > 0; {
-			p, used := cut(buf, err != nil)
+			p, used := cut(buf, err != nil, s.Charset)
 			if used == 0 {
 				break
 			} else if buf = buf[used:]; len(p.data) > 0 {

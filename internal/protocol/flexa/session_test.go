@@ -12,6 +12,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"linewatch/internal/charset"
 	"linewatch/internal/link/linktest"
 	"linewatch/internal/plant"
 )
@@ -81,6 +82,8 @@ func TestItProbesAndDropsASilentServer(t *testing.T) {
 	linktest.Eventually(t, "the gap", func() bool { return len(linktest.Events[plant.LinkLost](p.Link)) > 0 })
 }
 
+var shiftJIS, _ = charset.Lookup("shift-jis")
+
 // cutAll feeds a stream in pieces, and returns its messages.
 func cutAll(stream string, size func(rest int) int) (messages []string) {
 	var buf []byte
@@ -88,7 +91,7 @@ func cutAll(stream string, size func(rest int) int) (messages []string) {
 		n := size(len(stream))
 		buf, stream = append(buf, stream[:n]...), stream[n:]
 		for len(buf) > 0 {
-			p, used := cut(buf, stream == "")
+			p, used := cut(buf, stream == "", shiftJIS)
 			if used == 0 {
 				break
 			} else if buf = buf[used:]; p.problem == "" && len(p.data) > 0 {
@@ -116,7 +119,7 @@ func TestSplitsAndGarbageLoseNoNeighbour(t *testing.T) {
 
 func TestALengthThatCountsCharacters(t *testing.T) {
 	const wide = "[A]<>MCON:\x95\x5C\x96\xCA"
-	if got := cutAll(",00012\t"+wide+","+frame("EOT"), func(int) int { return 1 }); !slices.Equal(got, []string{wide, "EOT"}) {
+	if got := cutAll(",00012\t"+wide+",\r\n"+frame("EOT"), func(int) int { return 1 }); !slices.Equal(got, []string{wide, "EOT"}) {
 		t.Errorf("got %q", got)
 	}
 }

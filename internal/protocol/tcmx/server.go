@@ -87,7 +87,7 @@ func (s *server) dismiss(conn net.Conn) {
 
 // splitLines keeps the end of an endless line, since a record may have begun there.
 func splitLines(data []byte, atEOF bool) (int, []byte, error) {
-	if end := bytes.IndexByte(data[:min(len(data), maxLine)], '\n'); end >= 0 {
+	if end := bytes.IndexAny(data[:min(len(data), maxLine)], "\r\n"); end >= 0 {
 		return end + 1, data[:end+1], nil
 	} else if len(data) >= maxLine {
 		return maxLine - 2*recordSize, data[:maxLine-2*recordSize], nil
@@ -102,7 +102,7 @@ func (s *server) serve(conn net.Conn) {
 	defer replier.Close()
 	lines := bufio.NewScanner(conn)
 	lines.Split(splitLines)
-	naks := 0 // in a row; only the replier touches it
+	naks, last := 0, "" // of one record; only the replier touches them
 	for lines.Scan() {
 		garbage, report := s.read(lines.Text())
 		if garbage != "" {
@@ -113,6 +113,9 @@ func (s *server) serve(conn net.Conn) {
 		}
 		replier.After(report, func(stored bool) {
 			reply, name := ack, "ACK"
+			if report.Text != last {
+				naks, last = 0, report.Text
+			}
 			switch {
 			case stored && report.Problem == "":
 				naks = 0
@@ -135,8 +138,8 @@ func (s *server) serve(conn net.Conn) {
 
 // read splits a line into what needs no answer, and the report of what does.
 func (d *driver) read(line string) (garbage string, report plant.Report) {
-	line, whole := strings.CutSuffix(line, "\n")
-	line = strings.TrimSuffix(line, "\r")
+	whole := strings.HasSuffix(line, "\r") || strings.HasSuffix(line, "\n")
+	line = strings.TrimRight(line, "\r\n")
 	r, ok := parseRecord(line)
 	switch {
 	case ok && whole:

@@ -87,7 +87,7 @@ func TestChecksumMethodsAndTheCapOnNAKs(t *testing.T) {
 	if got := p.Health().Warning; !strings.Contains(got, "given up after 3 NAKs") || len(linktest.Events[plant.ShortageReported](p.Link)) > 0 {
 		t.Errorf("warning %q", got)
 	}
-	p.exchange("D11,5\r\n"+good, nak+ack)
+	p.exchange("D11,5\r\nD11,6\r\nD11,7\r\nD11,8\r\n"+good[:len(good)-1]+good, nak+nak+nak+nak+ack+ack)
 }
 
 func TestTheACKFollowsTheCommit(t *testing.T) {
