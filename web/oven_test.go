@@ -46,6 +46,7 @@ func TestAnEngineerUploadsSendsAndSelectsARecipe(t *testing.T) {
 	b.WaitText(".zone", "120.5 °C")
 	b.WaitFor(`[...document.querySelectorAll(".zone .actual")].every((e, i) => Math.abs(parseFloat(e.innerText) - 120 - 5 * i) < 4)`)
 	b.WaitText("#process", "Holding")
+	b.WaitText(".strip", "NEW-1 · Holding")
 	o.Sim.Disturb(2, 20)
 	b.WaitText(".zone:nth-child(2)", "Out of band")
 

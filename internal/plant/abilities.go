@@ -29,6 +29,7 @@ type Abilities struct {
 	Operators     bool
 
 	Zones        []Zone
+	ZonePhase    string        // the value that says whether the zones heat, hold or cool; "" if none does
 	SamplePeriod time.Duration // of trended values; 0 if it reports none
 }
 

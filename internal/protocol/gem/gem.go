@@ -52,6 +52,9 @@ func (d *driver) describe() plant.Abilities {
 		Controls: []plant.Choice{{Value: "online", Label: "On-line"}, {Value: "offline", Label: "Off-line"}},
 		Zones:    p.zones, Lots: p.status.lot != nil, SamplePeriod: d.period,
 	}
+	if p.status.holding != nil {
+		a.ZonePhase = p.status.holding.name
+	}
 	for _, q := range queries {
 		a.Queries = append(a.Queries, q.Action)
 	}

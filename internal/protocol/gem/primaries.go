@@ -113,11 +113,14 @@ func (d *driver) alarmCode(id item) string {
 // alarm asks for the status too: no event tells of the state that an alarm brings.
 func (s *session) alarm(m message) ([]plant.Event, error) {
 	e, err := s.raised(m.body)
+	if err != nil {
+		return nil, err
+	}
 	s.later(chore{what: readStatus})
 	if !isSet(m.body) {
-		return []plant.Event{plant.AlarmCleared{Origin: e.Origin, Code: e.Code}}, err
+		return []plant.Event{plant.AlarmCleared{Origin: e.Origin, Code: e.Code}}, nil
 	}
-	return []plant.Event{e}, err
+	return []plant.Event{e}, nil
 }
 
 func (s *session) trace(m message) ([]plant.Event, error) {

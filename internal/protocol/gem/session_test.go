@@ -190,9 +190,6 @@ func TestBadMessagesAreKeptAndCostLittle(t *testing.T) {
 		p.expect(c.reply)
 		runtime.ReadMemStats(&after)
 		allocated += after.TotalAlloc - before.TotalAlloc
-		if c.in[:2] == "85" {
-			p.answer(askStatus, statusHead+"4100")
-		}
 		var got plant.Report
 		for _, r := range host.Received() {
 			if r.Raw[2] == bytesOf(c.in)[0] {
