@@ -108,10 +108,10 @@ func TestTheLinePageAndTheFormsOfAFramedMachine(t *testing.T) {
 
 	b.Fill("#map-module", "10301")
 	b.Type("#map-material", "W-7")
-	b.Choose("#map-file", "w7.xml", "\uFEFF<map>1 0 &amp; 1</map>")
+	b.Choose("#map-file", "w7.xml", "<?xml version=\"1.0\" encoding=\"ISO-8859-1\"?><map>\xE4 &amp; 1</map>")
 	b.Click("#map .primary")
 	b.WaitText("#map .outcome", "Done.")
-	if got := a.Sim.SubstrateMap("W-7"); got != "<map>1 0 &amp; 1</map>" {
+	if got := a.Sim.SubstrateMap("W-7"); got != `<?xml version="1.0"?><map>ä &amp; 1</map>` {
 		t.Errorf("the line has %q", got)
 	}
 

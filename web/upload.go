@@ -50,6 +50,11 @@ func uploadedText(r *http.Request) (string, error) {
 		return "", err
 	}
 	text := string(charset.Unmark(data))
+	if strings.HasPrefix(strings.TrimSpace(text), "<?xml") {
+		if text, err = charset.XML(data, r.FormValue("encoding")); err != nil {
+			return "", plant.Refuse("file", "%v", err)
+		}
+	}
 	if utf8.ValidString(text) {
 		return text, nil
 	}

@@ -4,12 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
-	"unicode/utf8"
-
-	"golang.org/x/text/encoding/htmlindex"
 
 	"linewatch/internal/charset"
 	"linewatch/internal/plant"
@@ -20,51 +16,15 @@ var products = plant.RecipeFormat{
 	Document: &plant.DocumentFormat{Extension: ".xml", Decode: decodeProduct, Settings: productSettings},
 }
 
-var (
-	declaration = regexp.MustCompile(`^\s*<\?xml\s[^>]*\?>`)
-	declared    = regexp.MustCompile(`encoding\s*=\s*["']([^"']+)`)
-)
-
-// decodeProduct believes the bytes before the declaration, which editors leave
-// as it was. The declaration goes, since it would no longer be true; its lines stay.
 func decodeProduct(file []byte, encoding string) (string, error) {
-	text := string(charset.Unmark(file))
-	if !utf8.ValidString(text) {
-		var err error
-		if text, err = decodeLegacy(text, encoding); err != nil {
-			return "", err
-		}
-	}
-	if len(text) > maxFile {
+	text, err := charset.XML(file, encoding)
+	switch {
+	case err != nil:
+		return "", err
+	case len(text) > maxFile:
 		return "", fmt.Errorf("is larger than %d MiB", maxFile>>20)
-	}
-	head := declaration.FindString(text)
-	if text = strings.TrimRight(text[len(head):], "\x00\x1A"); head != "" {
-		text = strings.Repeat("\n", strings.Count(head, "\n")) + `<?xml version="1.0"?>` + text
-	}
-	if strings.TrimSpace(text) == "" {
+	case strings.TrimSpace(text) == "":
 		return "", errors.New("is empty")
-	}
-	return text, nil
-}
-
-// decodeLegacy takes a file that is not UTF-8 for Latin-1 unless it is told
-// otherwise, or unless the file is UTF-8 but for some damage.
-func decodeLegacy(raw, encoding string) (string, error) {
-	if found := declared.FindStringSubmatch(declaration.FindString(raw)); found != nil {
-		encoding = cmp.Or(encoding, found[1])
-	}
-	unicodeInPart := strings.ContainsFunc(raw, func(r rune) bool { return r >= utf8.RuneSelf && r != utf8.RuneError })
-	if encoding == "" || name("UTF-8|UTF-16").is(encoding) {
-		encoding = map[bool]string{true: "utf-8", false: "windows-1252"}[unicodeInPart]
-	}
-	set, err := htmlindex.Get(encoding)
-	if err != nil {
-		return "", fmt.Errorf("its encoding %.40q is not known; save it as UTF-8", encoding)
-	}
-	text, _ := set.NewDecoder().String(raw) // bad bytes become U+FFFD
-	if before, _, bad := strings.Cut(text, string(utf8.RuneError)); bad {
-		return "", fmt.Errorf("line %d is not %s; mend it, or choose the file's encoding", 1+strings.Count(before, "\n"), encoding)
 	}
 	return text, nil
 }
@@ -114,7 +74,7 @@ func productSettings(body string) ([]plant.Setting, error) {
 func (d *driver) productElement(recipe plant.Recipe) markup {
 	body := escape(recipe.Body)
 	if d.inlineProducts { // it has been parsed, so it is one whole element
-		body = markup(declaration.ReplaceAllString(recipe.Body, ""))
+		body = markup(strings.TrimPrefix(recipe.Body, charset.PlainDeclaration))
 	}
 	return group(product, field(productName, recipe.Name), group(productXML, body))
 }
