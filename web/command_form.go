@@ -127,11 +127,12 @@ func (s *server) postCommand(w http.ResponseWriter, r *http.Request) error {
 	}
 	v := s.newView(r)
 	state, status := s.formState(v, m, name, form), http.StatusOK
-	values, err := s.Store.Values(r.Context(), m.ID)
-	if err != nil {
-		return err
+	in := &input{machine: m}
+	if form.kind == plant.KindSetConstants {
+		if in.constants, err = s.constants(r.Context(), m); err != nil {
+			return err
+		}
 	}
-	in := &input{machine: m, constants: constantsOf(m, values)}
 	if form.uploads {
 		in.file, err = uploadedText(r)
 	}

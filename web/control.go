@@ -21,7 +21,8 @@ func (s *server) controlTab(v *view, m plant.Machine) (templ.Component, error) {
 		}
 	}
 	run := templ.Component(templ.NopComponent)
-	if form, ok := s.blankForm(v, m, "run"); ok && m.Abilities.ModuleActions {
+	if m.Abilities.ModuleActions {
+		form, _ := s.blankForm(v, m, "run") // actions come with remote commands
 		run = templates.Card("Remote commands", form)
 	}
 	for i, action := range m.Abilities.Actions {
@@ -56,6 +57,11 @@ func constantsOf(m plant.Machine, values []plant.Value) (constants []plant.Param
 		}
 	}
 	return constants
+}
+
+func (s *server) constants(ctx context.Context, m plant.Machine) ([]plant.Parameter, error) {
+	values, err := s.Store.Values(ctx, m.ID)
+	return constantsOf(m, values), err
 }
 
 func actionName(i int) string { return fmt.Sprint("action-", i) }
@@ -143,8 +149,8 @@ var controlForms = map[string]commandForm{
 		kind: plant.KindSetConstants, button: "Review…", confirm: true, parse: parseConstant, show: templates.ConstantForm,
 		fields: map[string]string{"values": "value"},
 		options: func(ctx context.Context, s *server, m plant.Machine) (options []templates.Option, _ error) {
-			values, err := s.Store.Values(ctx, m.ID)
-			for _, c := range constantsOf(m, values) {
+			constants, err := s.constants(ctx, m)
+			for _, c := range constants {
 				options = append(options, templates.Option{Value: c.Name, Label: c.Label})
 			}
 			return options, err

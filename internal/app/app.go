@@ -110,13 +110,7 @@ func (a *App) Run(ctx context.Context) error {
 
 // lapse ends shortages as their time comes. One that the store cannot take now is due again a moment later.
 func (a *App) lapse(ctx context.Context) {
-	for tick := time.Tick(2 * time.Second); ctx.Err() == nil; {
-		_ = a.Store.LapseAlarms(ctx, time.Now())
-		select {
-		case <-tick:
-		case <-ctx.Done():
-		}
-	}
+	link.Every(ctx, 2*time.Second, func() { _ = a.Store.LapseAlarms(ctx, time.Now()) })
 }
 
 // Close frees the port and the database.

@@ -97,21 +97,22 @@ func (s *session) readEverything(ctx context.Context, c *commandChannel) (comple
 	var failed []string
 	complete = true
 	for _, step := range []struct {
-		what string
-		read func() error
+		what  string
+		again bool
+		read  func() error
 	}{
-		{"control state", simple(&request{command: getControlState})},
-		{"module states", func() error { return s.readStates(ctx, c) }},
-		{"lots", simple(&request{command: getLots})},
-		{"users", simple(&request{command: getUsers})},
-		{"logged-in users", simple(&request{command: getPresentUsers})},
-		{"variables", simple(s.variablesRequest())},
-		{"products", func() error { return s.readProducts(ctx, c) }},
+		{"control state", true, simple(&request{command: getControlState})},
+		{"module states", true, func() error { return s.readStates(ctx, c) }},
+		{"lots", false, simple(&request{command: getLots})},
+		{"users", false, simple(&request{command: getUsers})},
+		{"logged-in users", false, simple(&request{command: getPresentUsers})},
+		{"variables", false, simple(s.variablesRequest())},
+		{"products", false, func() error { return s.readProducts(ctx, c) }},
 	} {
 		if err := step.read(); s.offline.Load() || ctx.Err() != nil {
 			return false
 		} else if err != nil {
-			complete = complete && !strings.Contains(step.what, "state")
+			complete = complete && !step.again
 			failed = append(failed, fmt.Sprintf("its %s cannot be read (%v)", step.what, err))
 		}
 	}

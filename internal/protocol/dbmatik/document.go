@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"strconv"
 	"strings"
 )
@@ -154,6 +155,14 @@ func (n *node) denies(field name) bool { return !*cmp.Or(n.flag(field), new(true
 func (n *node) whole(field name) *int {
 	if number, err := strconv.ParseInt(n.get(field), 10, 32); err == nil {
 		return new(int(number))
+	}
+	return nil
+}
+
+// number is nil for a field that is not a finite one.
+func (n *node) number(field name) *float64 {
+	if number, err := strconv.ParseFloat(n.get(field), 64); err == nil && math.Abs(number) <= math.MaxFloat64 {
+		return &number
 	}
 	return nil
 }

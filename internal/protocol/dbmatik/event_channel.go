@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"time"
 
 	"linewatch/internal/link"
 	"linewatch/internal/plant"
@@ -79,7 +78,7 @@ func (s *session) serveEvents(ctx context.Context, e *eventChannel) error {
 	context.AfterFunc(ctx, func() { _ = e.conn.(*net.TCPConn).CloseRead() })
 	if s.watchEvents {
 		watching.Go(func() {
-			every(ctx, s.watchdogPeriod/2, func() { _ = e.write(s.watchdog.String(), s.ping(s.watchdog)) })
+			link.Every(ctx, s.watchdogPeriod/2, func() { _ = e.write(s.watchdog.String(), s.ping(s.watchdog)) })
 		})
 	}
 	for ctx.Err() == nil {
@@ -103,18 +102,6 @@ func (s *session) serveEvents(ctx context.Context, e *eventChannel) error {
 		}
 	}
 	return ctx.Err()
-}
-
-func every(ctx context.Context, period time.Duration, do func()) {
-	tick := time.NewTicker(period)
-	defer tick.Stop()
-	for ctx.Err() == nil {
-		do()
-		select {
-		case <-ctx.Done():
-		case <-tick.C:
-		}
-	}
 }
 
 // takeEvent acknowledges an event that it understands even if the store has failed: a refusal might stop the line.

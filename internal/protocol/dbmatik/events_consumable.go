@@ -3,8 +3,6 @@ package dbmatik
 import (
 	"cmp"
 	"fmt"
-	"math"
-	"strconv"
 
 	"linewatch/internal/plant"
 )
@@ -18,15 +16,18 @@ type consumables struct {
 
 // ownAlarm is an alarm of Linewatch's, raised from the state that the machine gives.
 type ownAlarm struct {
+	when        plant.Condition
 	code, words string
 	severity    plant.Severity
 }
 
 var (
 	materials = consumables{plant.Material, material, materialID, materialName, materialState, materialLevel,
-		ownAlarm{"MATERIAL_LOW", "is running low", plant.SeverityWarning}, ownAlarm{"MATERIAL_EMPTY", "is empty", plant.SeverityError}}
+		ownAlarm{plant.Warning, "MATERIAL_LOW", "is running low", plant.SeverityWarning},
+		ownAlarm{plant.Spent, "MATERIAL_EMPTY", "is empty", plant.SeverityError}}
 	tools = consumables{plant.Tool, tool, toolID, toolName, wearState, wearLevel,
-		ownAlarm{"TOOL_WORN", "expires soon", plant.SeverityWarning}, ownAlarm{"TOOL_EXPIRED", "has expired", plant.SeverityError}}
+		ownAlarm{plant.Warning, "TOOL_WORN", "expires soon", plant.SeverityWarning},
+		ownAlarm{plant.Spent, "TOOL_EXPIRED", "has expired", plant.SeverityError}}
 )
 
 var conditions = map[string]plant.Condition{"0": plant.Sound, "1": plant.Warning, "2": plant.Spent}
@@ -48,15 +49,13 @@ func (c consumables) event(t turn) meaning {
 		if g.Code == "" {
 			return nil, lacks(c.id)
 		}
-		if number, err := strconv.ParseFloat(g.Level, 64); err == nil && math.Abs(number) <= math.MaxFloat64 {
-			g.Number = &number
-		}
+		g.Number = n.number(c.level)
 		events = append(events, plant.ConsumableSeen{Origin: at, Gauge: g, InUse: t == used || c.kind == plant.Tool, Removed: t == removed})
 		if g.Condition == "" && t != removed {
 			return events, nil
 		}
-		for i, a := range []ownAlarm{c.warning, c.spent} {
-			if t != removed && g.Condition == []plant.Condition{plant.Warning, plant.Spent}[i] {
+		for _, a := range []ownAlarm{c.warning, c.spent} {
+			if t != removed && g.Condition == a.when {
 				text := fmt.Sprintf("%s %s %s", cmp.Or(g.Name, string(c.kind)), g.Code, a.words)
 				events = append(events, plant.AlarmRaised{Origin: at, Code: a.code, SubCode: g.Code, Text: text, Severity: a.severity})
 			} else {

@@ -2,7 +2,6 @@ package dbmatik
 
 import (
 	"regexp"
-	"slices"
 	"strings"
 )
 
@@ -17,7 +16,12 @@ func (n name) String() string {
 }
 
 func (n name) is(text string) bool {
-	return slices.ContainsFunc(strings.Split(string(n), "|"), func(s string) bool { return strings.EqualFold(s, text) })
+	for spelling := range strings.SplitSeq(string(n), "|") {
+		if strings.EqualFold(spelling, text) {
+			return true
+		}
+	}
+	return false
 }
 
 // Printed in the manual.

@@ -2,7 +2,6 @@ package dbmatik
 
 import (
 	"cmp"
-	"math"
 	"strconv"
 	"strings"
 	"sync"
@@ -79,8 +78,8 @@ func (s *session) variables(event *node) ([]plant.Event, error) {
 		}
 		v := s.known.learn(n)
 		found := plant.Value{Name: v.name, Label: v.name, Unit: cmp.Or(units[v.unitID], v.unit), Text: text, Constant: strings.EqualFold(v.kind, "EC")}
-		if number, err := strconv.ParseFloat(text, 64); err == nil && math.Abs(number) <= math.MaxFloat64 && (v.datatypeID == "" || v.takes() != plant.TextType) {
-			found.Number, found.Text, found.Trend = &number, plant.FormatNumber(number), !found.Constant
+		if number := n.number(value); number != nil && (v.datatypeID == "" || v.takes() != plant.TextType) {
+			found.Number, found.Text, found.Trend = number, plant.FormatNumber(*number), !found.Constant
 		}
 		read.Values = append(read.Values, found)
 	}
