@@ -6,6 +6,8 @@ import (
 	"time"
 )
 
+var benchStart = time.Date(2026, 1, 5, 6, 0, 0, 0, time.UTC)
+
 // A bench drives a model on its virtual clock, as a host that wants every event.
 type bench struct {
 	*model
@@ -20,10 +22,9 @@ type heard struct {
 }
 
 func newBench(o Options) *bench {
-	return &bench{
-		model: newModel(o.withDefaults()),
-		judge: func(h heard) verdict { return verdict{acknowledged: h.name} },
-	}
+	b := &bench{judge: func(h heard) verdict { return verdict{acknowledged: h.name} }}
+	b.model = newModel(o.withDefaults(), func() time.Time { return benchStart.Add(b.now) })
+	return b
 }
 
 // run lets d pass and returns what was heard in that time.

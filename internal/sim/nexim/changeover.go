@@ -1,6 +1,7 @@
 package nexim
 
 import (
+	"math"
 	"slices"
 	"time"
 )
@@ -41,6 +42,9 @@ func (m *model) beginChangeover() {
 func (m *model) mount(j *job) {
 	m.job, m.launched = j, 0
 	m.batch = 60 + m.dice.IntN(41)
+	if m.steady {
+		m.batch = math.MaxInt
+	}
 	for i, mod := range m.modules {
 		mod.feeders, mod.reseatAt = j.setups[i].feeders, 0
 	}

@@ -54,10 +54,17 @@ func (m *model) changeSlots(cmd slotStatus) bool {
 
 func (m *model) refill(cmd partsRefill) bool {
 	mod, f := m.feederAt(cmd.machine, cmd.module, cmd.position)
-	if f == nil || len(f.spliced)+len(cmd.reels) > maxSpliced {
+	if f == nil {
 		return false
 	}
-	f.spliced = append(f.spliced, cmd.reels...)
+	waiting := f.spliced
+	if f.refused {
+		waiting = nil // the operator has cut the wrong reel off
+	}
+	if len(waiting)+len(cmd.reels) > maxSpliced {
+		return false
+	}
+	f.spliced = slices.Concat(waiting, cmd.reels)
 	f.refused, f.empty = false, false
 	if !mod.lacksParts() {
 		mod.reseatAt = 0

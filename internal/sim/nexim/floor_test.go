@@ -39,7 +39,9 @@ func TestARefusedPanelIsHeldAndAskedAgain(t *testing.T) {
 func TestARefusedSetupMakesTheSlotUnusable(t *testing.T) {
 	b := newBench(Options{Machines: []Machine{{Modules: 1}}})
 	agreeable, f := b.judge, b.modules[0].feeders[2]
-	b.judge = func(h heard) verdict { return verdict{answer: answer{h.name == "FEEDERSETUP", []int{2}}} }
+	b.judge = func(h heard) verdict {
+		return verdict{answer: answer{refused: h.name == "FEEDERSETUP", badRows: []int{2}}}
+	}
 	log := b.run(80 * time.Second)
 	equal(t, "state", b.states(), "8")
 	equal(t, "reel named", strings.Contains(only(log, "CHANGECOMP")[0], f.id), false)

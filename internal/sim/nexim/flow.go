@@ -13,7 +13,7 @@ const (
 	// it the small differences of a balanced line would show on every panel.
 	patience = 3 * time.Second
 
-	// floorLife is CriticalMslRemainingTime in minutes. No part here is sensitive.
+	// floorLife is CriticalMslRemainingTime in minutes. These machines do not track it.
 	floorLife = "999999"
 )
 
@@ -80,7 +80,7 @@ func (m *model) launch() {
 
 func (m *model) newPanel() *panel {
 	m.launched++
-	p := &panel{id: m.newID("PN"), number: m.launched}
+	p := &panel{id: m.readBarcode(), number: m.launched}
 	if m.chance(0.03) {
 		p.skipped = 1 + m.dice.IntN(m.job.boards)
 	}
@@ -98,6 +98,9 @@ func (m *model) drained() bool {
 
 func (m *model) work(mod *module) {
 	if mod.phase == placing {
+		if !mod.halted() {
+			m.replenish(mod) // a feeder set mid-panel may have come with a short reel
+		}
 		m.place(mod)
 	}
 	if mod.halted() {
@@ -188,11 +191,17 @@ func (m *model) checkOut(mod *module) {
 	const whole = "0" // PanelStatus
 	head, picks := tabs(itoa(p.visit.lane), m.job.name, p.id, floorLife, whole), p.visit.picks
 	body := func(form string) string { return tabs(head, list(checkOutRows(form, picks))) }
-	m.outbox = append(m.outbox, event{mc, checkOut, body, m.ask(&mc.exit, func() {
+	decide := m.ask(&mc.exit, func() {
 		mc.counts.CheckedOut++
 		m.unload(mod)
 		if mc.next != nil {
 			mc.next.waiting = p
 		}
-	})})
+	})
+	m.outbox = append(m.outbox, event{mc, checkOut, body, func(v verdict) {
+		if v.acknowledged != "" {
+			m.trace.noteCheckOut(p.id, picks)
+		}
+		decide(v)
+	}})
 }

@@ -41,9 +41,9 @@ func (f *feeder) perPanel(j *job) int { return len(f.references) * j.boards }
 func (f *feeder) usable() bool { return !f.refused && !f.empty }
 
 type partKind struct {
-	prefix, designator, feederName, vendor string
-	fullReel, mostPerBoard                 int
-	values                                 []string
+	prefix, designator, feederName, vendor, moisture string
+	fullReel, mostPerBoard                           int
+	values                                           []string
 }
 
 var (
@@ -51,17 +51,17 @@ var (
 	resistances  = []string{"0R", "10R", "33R", "100R", "220R", "470R", "1K", "2K2", "4K7", "10K", "47K", "100K"}
 
 	tapeParts = []partKind{
-		{"C0402", "C", "W08f", "Murata", 10000, 4, capacitances},
-		{"C0603", "C", "W08f", "TDK", 4000, 2, capacitances},
-		{"R0402", "R", "W08f", "Yageo", 10000, 4, resistances},
-		{"R0603", "R", "W08f", "Vishay", 5000, 2, resistances},
-		{"L0805", "L", "W08f", "TDK", 3000, 1, []string{"1U", "2U2", "4U7", "10U"}},
-		{"SOD123", "D", "W08f", "Diodes", 3000, 2, []string{"1N4148W", "BAT46W", "B5819W"}},
-		{"SOT23", "Q", "W08f", "Nexperia", 3000, 1, []string{"BC847B", "BC857B", "BSS138", "2N7002"}},
-		{"SO8", "U", "W12f", "TI", 2500, 1, []string{"LM358", "NE555", "UC3843", "TPS5430"}},
+		{"C0402", "C", "W08f", "Murata", "", 10000, 4, capacitances},
+		{"C0603", "C", "W08f", "TDK", "", 4000, 2, capacitances},
+		{"R0402", "R", "W08f", "Yageo", "", 10000, 4, resistances},
+		{"R0603", "R", "W08f", "Vishay", "", 5000, 2, resistances},
+		{"L0805", "L", "W08f", "TDK", "", 3000, 1, []string{"1U", "2U2", "4U7", "10U"}},
+		{"SOD123", "D", "W08f", "Diodes", "", 3000, 2, []string{"1N4148W", "BAT46W", "B5819W"}},
+		{"SOT23", "Q", "W08f", "Nexperia", "", 3000, 1, []string{"BC847B", "BC857B", "BSS138", "2N7002"}},
+		{"SO8", "U", "W12f", "TI", "2", 2500, 1, []string{"LM358", "NE555", "UC3843", "TPS5430"}},
 	}
-	hexaParts = partKind{"R0201", "R", "HEXA04", "Rohm", 15000, 2, resistances}
-	trayParts = partKind{"QFP64", "U", "TRAY-LT", "ST", 960, 1, []string{"STM32F103", "STM32G474", "STM32L476"}}
+	hexaParts = partKind{"R0201", "R", "HEXA04", "Rohm", "", 15000, 2, resistances}
+	trayParts = partKind{"QFP64", "U", "TRAY-LT", "ST", "3", 960, 1, []string{"STM32F103", "STM32G474", "STM32L476"}}
 )
 
 const (

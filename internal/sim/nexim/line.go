@@ -24,11 +24,15 @@ const (
 type Line struct {
 	options Options
 	ran     atomic.Bool
-	wake    chan struct{} // a command may have brought the next step forward
+	wake    chan struct{} // a command or Resume may have brought the next step forward
 
-	mu    sync.Mutex
-	model *model
-	epoch time.Time // the wall time of the model's zero; unset until the line starts
+	// busy is held from a step until the last verdict on its events. Take it before mu.
+	busy sync.Mutex
+
+	mu     sync.Mutex
+	paused bool
+	model  *model
+	epoch  time.Time // the wall time of the model's zero; unset until the line starts
 }
 
 // NewLine builds a line that stands still until Run.
@@ -37,7 +41,8 @@ func NewLine(o Options) (*Line, error) {
 	if err := o.check(); err != nil {
 		return nil, err
 	}
-	return &Line{options: o, model: newModel(o), wake: make(chan struct{}, 1)}, nil
+	wall := func() time.Time { return time.Now().In(o.Zone) }
+	return &Line{options: o, model: newModel(o, wall), wake: make(chan struct{}, 1)}, nil
 }
 
 // Ledger returns the line's counts so far. It may be called during Run.
@@ -75,19 +80,11 @@ func (l *Line) run(ctx context.Context, s *Server) error {
 	defer giveUp()
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(lastWord, giveUp) })()
 
-	l.mu.Lock()
-	l.epoch = time.Now().Add(roundOfStarts)
-	l.mu.Unlock()
+	l.start()
 	for {
-		events, wait := l.step()
-		for _, e := range events {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			v := l.deliver(replies, s, e)
-			l.mu.Lock()
-			l.model.resolve(e, v)
-			l.mu.Unlock()
+		wait, err := l.turn(ctx, replies, s)
+		if err != nil {
+			return err
 		}
 		select {
 		case <-time.After(wait):
@@ -100,18 +97,53 @@ func (l *Line) run(ctx context.Context, s *Server) error {
 	}
 }
 
+func (l *Line) start() {
+	l.busy.Lock()
+	defer l.busy.Unlock()
+	l.mu.Lock()
+	reels := l.model.reelsOnFeeders()
+	l.mu.Unlock()
+	l.tellStores(reels)
+	l.mu.Lock()
+	l.epoch = time.Now().Add(roundOfStarts)
+	l.mu.Unlock()
+}
+
+// turn sees one step through, if one is due, and says how long to wait for the next.
+func (l *Line) turn(ctx, replies context.Context, s *Server) (time.Duration, error) {
+	l.busy.Lock()
+	defer l.busy.Unlock()
+	events, fetched, wait := l.step()
+	l.tellStores(fetched)
+	for _, e := range events {
+		if err := ctx.Err(); err != nil {
+			return 0, err
+		}
+		v := l.deliver(replies, s, e)
+		l.mu.Lock()
+		l.model.resolve(e, v)
+		l.mu.Unlock()
+	}
+	return wait, nil
+}
+
 // step takes the model's next step if it is due, or else says how long until then.
-func (l *Line) step() (events []event, wait time.Duration) {
+func (l *Line) step() (events []event, fetched []Reel, wait time.Duration) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	if l.paused {
+		return nil, nil, untilWoken
+	}
 	wait = time.Until(l.epoch.Add(scale(l.model.next(), 1/l.options.Speed)))
 	if wait > 0 {
-		return nil, wait
+		return nil, nil, wait
 	}
 	if -wait > maxLag {
 		l.epoch = l.epoch.Add(-wait - maxLag)
 	}
-	return l.model.step(), 0
+	events = l.model.step()
+	fetched, l.model.fetched = l.model.fetched, nil
+	return events, fetched, 0
 }
 
 // deliver sends an event if a host wants it. Nothing is kept for a host that is away.
@@ -124,7 +156,7 @@ func (l *Line) deliver(ctx context.Context, s *Server, e event) verdict {
 	if form == "" {
 		return verdict{}
 	}
-	stamp := time.Now().In(l.options.Zone).Format(timeLayout)
+	stamp := l.model.wall().Format(timeLayout)
 	text := tabs(form, s.nextSeq(), stamp, l.options.Line, e.machine.Name, e.body(form))
 	if !ack {
 		_ = host.write(frame(text)) // a failure hangs up, and the line carries on
@@ -139,21 +171,30 @@ func (l *Line) deliver(ctx context.Context, s *Server, e event) verdict {
 	case r.refused:
 		return verdict{answer: r.answer}
 	}
-	return verdict{acknowledged: form}
+	return verdict{answer: r.answer, acknowledged: form}
 }
 
 // command runs do on the model at the present simulated time.
 func (l *Line) command(do func(*model) bool) bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if !l.epoch.IsZero() {
+	l.catchUp()
+	l.nudge()
+	return do(l.model)
+}
+
+// catchUp moves the model's clock to the present, but past no step. It needs mu.
+func (l *Line) catchUp() {
+	if !l.epoch.IsZero() && !l.paused {
 		l.model.now = max(l.model.now, min(l.model.next(), scale(time.Since(l.epoch), l.options.Speed)))
 	}
+}
+
+func (l *Line) nudge() {
 	select {
 	case l.wake <- struct{}{}:
 	default:
 	}
-	return do(l.model)
 }
 
 func (l *Line) changeSlots(cmd slotStatus) bool {

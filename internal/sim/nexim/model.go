@@ -31,6 +31,12 @@ type model struct {
 	now    time.Duration
 	agenda []appointment // by time, then by order of entry
 	outbox []event
+	steady bool
+
+	// wall only labels things; nothing that the model decides depends on it.
+	wall    func() time.Time
+	fetched []Reel // from the stores, since the driver last took them
+	trace   *trace // nil unless asked for
 
 	machines []*machine
 	modules  []*module // of all machines, in the direction of flow
@@ -41,6 +47,7 @@ type model struct {
 	launched int
 
 	site    string // keeps IDs apart from those of other lines
+	camera  int    // the barcode reader at the head of the line; likewise
 	serials map[string]int
 }
 
@@ -124,12 +131,18 @@ type verdict struct {
 	malformed    bool
 }
 
-func newModel(o Options) *model {
+func newModel(o Options, wall func() time.Time) *model {
 	site := crc32.ChecksumIEEE(fmt.Append(nil, o.Line, "/", o.Seed))
 	m := &model{
 		dice:    rand.New(rand.NewPCG(o.Seed, uint64(site))),
 		site:    fmt.Sprintf("%04X", site&0xffff),
+		camera:  int(site & 0xffff),
 		serials: map[string]int{},
+		steady:  o.Steady,
+		wall:    wall,
+	}
+	if o.Trace {
+		m.trace = newTrace()
 	}
 	for i, spec := range o.Machines {
 		mc := &machine{Machine: spec, counts: Counts{Acknowledged: map[string]int{}}}
@@ -161,7 +174,8 @@ func (m *model) after(d time.Duration, do func()) {
 // lookAgain has the line checked after d for what can move or has changed state.
 func (m *model) lookAgain(d time.Duration) { m.after(d, func() {}) }
 
-// next returns the time of the next step. There always is one: the next stop.
+// next returns the time of the next step. There always is one: the next stop,
+// which a steady line plans but does not make.
 func (m *model) next() time.Duration { return m.agenda[0].at }
 
 func (m *model) step() []event {

@@ -22,6 +22,18 @@ type Options struct {
 	Line     string         // default "SMT1"
 	Zone     *time.Location // of the Time fields; default local
 	Machines []Machine      // in the direction of flow; default NXT1 with 4 modules, NXT2 with 2
+
+	// Steady leaves out what a forecast cannot know: random stops, late splices and
+	// changeovers. Every barcode is read, too.
+	Steady bool
+
+	// Trace feeds PanelsWithLot and ReelEnds. Its memory grows for as long as the line runs.
+	Trace bool
+
+	// Stores is told of each reel before any event depends on it: of those on the
+	// feeders of all jobs once a host is there, then of fresh ones, which have no Feeder.
+	// The line waits for it. It may call any method of the Line but Pause.
+	Stores func([]Reel)
 }
 
 // Machine describes one NXT.

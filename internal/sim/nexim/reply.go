@@ -6,6 +6,8 @@ import "strings"
 type answer struct {
 	refused bool  // a Result is NG
 	badRows []int // which rows of a list are NG, counted from 0
+
+	reels map[int][]reel // what FEEDERSETUP_ACK puts on each feeder, by row
 }
 
 // echoed lists what each plain reply repeats after its Result. In the event
@@ -67,13 +69,15 @@ func checkReply(event, reply string) (answer, error) {
 	c.echo("MachineName", tab, fields[0])
 	c.echo("ModuleNo", tab, fields[1])
 	c.echo("NumList", cr, itoa(len(rows)))
-	var a answer
+	a := answer{reels: map[int][]reel{}}
 	for i, row := range rows {
 		c.echo("StageNo", tab, row[0])
 		c.echo("SlotNo", tab, row[1])
-		if !readRow(c, row) {
+		if reels, ok := readRow(c, row); !ok {
 			a.refused = true
 			a.badRows = append(a.badRows, i)
+		} else if len(reels) > 0 {
+			a.reels[i] = reels
 		}
 	}
 	return a, c.finish()
@@ -105,27 +109,27 @@ func splitRows(body string, width int) (rows [][]string, whole bool) {
 	return rows, true
 }
 
-func readReelResult(c *cursor, sent []string) (ok bool) {
+func readReelResult(c *cursor, sent []string) (_ []reel, ok bool) {
 	ok = c.number("Result", tab, 0, 1) == 0
 	c.echo("PartNo", tab, sent[2])
 	c.echo("FeederID", tab, sent[3])
 	c.echo("ReelID", tab, sent[4])
 	c.number("RemainingTime", cr, 0, 999999)
-	return ok
+	return nil, ok
 }
 
 // readSetupResult reads a row of FEEDERSETUP_ACK. Its three nested lists each
 // end in CR, which puts CR TAB and CR CR on the wire.
-func readSetupResult(c *cursor, sent []string) (ok bool) {
+func readSetupResult(c *cursor, sent []string) (reels []reel, ok bool) {
 	ok = c.number("Result", tab, 0, 2) == 0
 	c.echo("FeederID", tab, sent[2])
 	c.number("Supply", tab, 0, 1)
 	c.echo("CompChgFunction", tab, "0")
-	c.rows("NumList2", 0, func() { readReel(c) })
+	c.rows("NumList2", 0, func() { reels = append(reels, readReel(c)) })
 	c.skip("the reel list", tab)
 	c.rows("NextPosNumList", 0, func() { readPosition(c, cr) })
 	c.skip("the alternate list", tab)
 	c.rows("OrignalPosNumList", 0, func() { readPosition(c, cr) })
 	c.skip("the original list", cr)
-	return ok
+	return reels, ok
 }

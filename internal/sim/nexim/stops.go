@@ -33,7 +33,7 @@ func (m *model) planStop() {
 				busy = append(busy, mod)
 			}
 		}
-		if len(busy) > 0 {
+		if len(busy) > 0 && !m.steady {
 			m.stop(busy[m.dice.IntN(len(busy))], m.between(20*time.Second, 90*time.Second))
 		}
 	})

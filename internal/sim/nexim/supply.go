@@ -24,7 +24,8 @@ const (
 func (m *model) replenish(mod *module) bool {
 	for _, f := range mod.feeders {
 		for f.reel.quantity < f.perPanel(m.job) {
-			if len(f.spliced) == 0 && m.chance(lateSpliceRate) {
+			m.trace.noteEnd(f.reel.id, m.wall())
+			if len(f.spliced) == 0 && !m.steady && m.chance(lateSpliceRate) {
 				m.runOut(mod, f)
 				return false
 			}
@@ -60,6 +61,7 @@ func (m *model) changeReel(mod *module, f *feeder) {
 		f.reel, f.spliced = f.spliced[0], f.spliced[1:]
 	} else {
 		f.reel = m.newReel(f)
+		m.fetched = append(m.fetched, f.describe(f.reel, ""))
 	}
 	m.emit(mod.machine, "CHANGECOMP", tabs(itoa(mod.number), list([]string{f.reelFields()})),
 		func(verdict) { mod.machine.counts.Splices++ })
@@ -91,7 +93,8 @@ func (m *model) removeFeeders(mod *module, feeders []*feeder) {
 	m.report(mod, "UNLOADCOMP", list(rows))
 }
 
-// setFeeders asks the host about feeders just set, then names the reels on those it allows.
+// setFeeders asks the host about feeders just set, then names the reels on those it
+// allows. Where the host has named them itself, the machine has nothing to add.
 func (m *model) setFeeders(mod *module, feeders []*feeder) {
 	var rows []string
 	for _, f := range feeders {
@@ -102,9 +105,12 @@ func (m *model) setFeeders(mod *module, feeders []*feeder) {
 		for i, f := range feeders {
 			// A refusal that names no row is a late or unreadable reply: it hits them all.
 			f.refused = false
-			if v.refused && (len(v.badRows) == 0 || slices.Contains(v.badRows, i)) {
+			switch {
+			case v.refused && (len(v.badRows) == 0 || slices.Contains(v.badRows, i)):
 				m.forbid(mod, f)
-			} else {
+			case len(v.reels[i]) > 0:
+				f.thread(v.reels[i])
+			default:
 				reels = append(reels, f.reelFields())
 			}
 		}
@@ -119,6 +125,18 @@ func (m *model) setFeeders(mod *module, feeders []*feeder) {
 			}
 		})
 	})
+}
+
+// thread takes the host's word on what is on a feeder, except for the count of a
+// reel that stays: the host's is an estimate.
+func (f *feeder) thread(reels []reel) {
+	first := reels[0]
+	if first.id == f.reel.id {
+		first.quantity = f.reel.quantity
+	} else {
+		f.empty = false
+	}
+	f.reel, f.spliced = first, reels[1:]
 }
 
 // forbid makes a slot unusable and calls the operator, who re-seats all such

@@ -101,7 +101,7 @@ func TestCheckReply(t *testing.T) {
 		if err != nil {
 			wantError(t, err, c.want)
 		} else {
-			equal(t, c.reply, fmt.Sprint(a), c.want)
+			equal(t, c.reply, fmt.Sprintf("{%v %v}", a.refused, a.badRows), c.want)
 		}
 	}
 }
