@@ -1,7 +1,7 @@
 // Package sheet reads a table from a file as people really save it: separated
 // text in any usual encoding, or an XLSX workbook. What a file leaves ambiguous
 // is refused, with the fix. A file is refused with a plant.Invalid for the
-// field "file".
+// field "file". It also writes tables, in both forms, for export.
 package sheet
 
 import (
@@ -44,6 +44,7 @@ type Sheet struct {
 	widths    map[int]int     // cells written in each row of text, empty ones included
 	stored    map[string]bool // the cells that a workbook holds as numbers
 	decimal   rune            // the decimal mark on which the other cells agree, or 0
+	grouping  rune            // likewise the mark that groups thousands
 }
 
 // Read returns the table in data, which it recognises by content. The encoding
@@ -74,7 +75,7 @@ func Read(data []byte, encoding string) (Sheet, error) {
 	if len(s.Rows) == 0 {
 		return Sheet{}, refuse("is empty")
 	}
-	s.decimal = s.agreedMark()
+	s.decimal, s.grouping = s.agreedMark(), s.groupingMark()
 	return s, nil
 }
 
