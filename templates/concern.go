@@ -24,11 +24,6 @@ func (c concern) explains(stop floor.Stop) bool {
 	return c.tone == "now" && (c.where == place(stop.Machine.Name, stop.Module.Title()) || c.where == stop.Machine.Name)
 }
 
-// flowing reports whether a state is part of every panel's normal passage.
-func flowing(s plant.State) bool {
-	return s == plant.Running || s == plant.Starved || s == plant.Blocked
-}
-
 // concerns lists what needs a person, the most pressing first. A stop that an
 // alarm or a slot explains is not listed again.
 func concerns(s floor.Summary) []concern {
@@ -53,17 +48,9 @@ func concerns(s floor.Summary) []concern {
 		}
 	}
 	for _, slot := range s.Slots {
-		if slot.Shortage {
-			continue
+		if c, listed := slotConcern(s.Machines[slices.Index(s.MachineIDs(), slot.Machine)], slot); listed {
+			all = append(all, c)
 		}
-		machine := s.Machines[slices.Index(s.MachineIDs(), slot.Machine)]
-		c := concern{key: string(slot.Machine) + "-" + SlotKey(slot), tone: slotTone(slot.Status), where: place(machine.Name, slot.Module),
-			what: fmt.Sprintf("Slot %s %s: %s", slot.Number(), slot.Part, slotWords[slot.Status]),
-			href: MachineURL(slot.Machine) + "?slot=" + SlotKey(slot), since: slot.Since}
-		if slot.Status == plant.SlotWarning {
-			c.what, c.due = fmt.Sprintf("Slot %s %s: warned of parts out", slot.Number(), slot.Part), slot.Due
-		}
-		all = append(all, c)
 	}
 	for _, m := range s.Machines {
 		if m.Control == plant.Offline {
@@ -99,4 +86,25 @@ func cause(s floor.Summary, stop floor.Stop) string {
 		}
 	}
 	return ""
+}
+
+// slotConcern leaves out a slot that an alarm speaks for.
+func slotConcern(m plant.Machine, slot plant.Slot) (concern, bool) {
+	c := concern{key: string(m.ID) + "-" + SlotKey(slot), tone: tileTone(slot), where: place(m.Name, slot.Module), href: MachineURL(m.ID) + "?slot=" + SlotKey(slot)}
+	switch {
+	case slot.Shortage, slot.Verdict.Finding.Faulty() && (slot.Verdict.Refused || !slot.Status.Halts()):
+		return c, false
+	case slot.Status.Halts(), slot.Status == plant.SlotLow:
+		c.what, c.since = slotWords[slot.Status], slot.Since
+	case slot.Quarantine != "":
+		c.what = "quarantined material is running (" + slot.Quarantine + ")"
+	case expired(slot):
+		c.what, c.since = "the reel is past its floor life", slot.ExpiresAt
+	case slot.Status == plant.SlotWarning:
+		c.what, c.due = "warned of parts out", slot.Due
+	default:
+		c.tone, c.what, c.due = "soon", "floor life ends", slot.ExpiresAt
+	}
+	c.what = fmt.Sprintf("Slot %s %s: %s", slot.Number(), slot.Part, c.what)
+	return c, true
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"linewatch/internal/plant"
 )
@@ -110,7 +111,7 @@ type slotColumn struct {
 var slotColumns = []slotColumn{
 	{"", "Slot", false, func(_, _ plant.Slot) int { return 0 }},
 	{"part", "Part", false, func(a, b plant.Slot) int { return strings.Compare(a.Part, b.Part) }},
-	{"status", "Status", false, func(a, b plant.Slot) int { return compareTones(slotTone(a.Status), slotTone(b.Status)) }},
+	{"status", "Status", false, func(a, b plant.Slot) int { return compareTones(tileTone(a), tileTone(b)) }},
 	{"feeder", "Feeder", false, func(a, b plant.Slot) int { return strings.Compare(a.Feeder, b.Feeder) }},
 	{"reel", "Reel", false, func(a, b plant.Slot) int { return strings.Compare(a.Reel, b.Reel) }},
 	{"left", "Parts left", true, func(a, b plant.Slot) int {
@@ -131,4 +132,44 @@ func sortSlots(slots []plant.Slot, key string) []plant.Slot {
 		}
 	}
 	return slots
+}
+
+func expired(s plant.Slot) bool { return !s.ExpiresAt.IsZero() && !s.ExpiresAt.After(time.Now()) }
+
+// tileTone is the tone of a slot's status or, if that is worse, of its material.
+func tileTone(s plant.Slot) string {
+	switch {
+	case s.Status.Halts(), s.Quarantine != "", expired(s), s.Verdict.Refused && s.Verdict.Finding.Faulty():
+		return "now"
+	case s.Verdict.Finding.Faulty():
+		return "soon"
+	}
+	return slotTone(s.Status)
+}
+
+// tileWords says why a slot has its tone.
+func tileWords(s plant.Slot) string {
+	switch {
+	case s.Verdict.Finding.Faulty() && s.Verdict.Refused && s.Status.Halts():
+		return "Refused: blocked"
+	case s.Verdict.Finding.Faulty() && s.Verdict.Refused:
+		return "Wrong, and not blocked"
+	case s.Verdict.Finding.Faulty() && !s.Status.Halts():
+		return verdictWords(s.Verdict)
+	case s.Status.Halts():
+	case s.Quarantine != "":
+		return "Quarantined"
+	case expired(s):
+		return "Past its floor life"
+	case s.Status == plant.SlotOK && s.Verdict.Finding != "":
+		return verdictWords(s.Verdict)
+	}
+	return slotWords[s.Status]
+}
+
+func waiting(s plant.Slot) string {
+	if s.Waiting == 0 {
+		return ""
+	}
+	return ": " + count(s.Waiting) + " more, which the forecast counts"
 }

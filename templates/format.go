@@ -13,13 +13,15 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"linewatch/internal/material"
 	"linewatch/internal/plant"
 )
 
 // Site is what every component may need to know about the plant.
 type Site struct {
-	Zone      *time.Location
-	MissLimit float64
+	Zone        *time.Location
+	MissLimit   float64
+	LifeWarning time.Duration
 }
 
 type siteKey struct{}
@@ -92,12 +94,9 @@ func sentence(text string) string {
 	return string(unicode.ToUpper(first)) + strings.TrimSuffix(text[size:], ".") + "."
 }
 
-// minPicks keeps one early miss from marking a slot or nozzle as bad.
-const minPicks = 200
-
 func missesTooOften(ctx context.Context, misses, picks int) bool {
 	rate, _ := plant.MissRate(misses, picks)
-	return picks >= minPicks && rate > site(ctx).MissLimit
+	return picks >= material.MinPicks && rate > site(ctx).MissLimit
 }
 
 func missRate(misses, picks int) string {

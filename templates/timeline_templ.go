@@ -141,7 +141,7 @@ func Timeline(bands []Band, from, to time.Time) templ.Component {
 					return templ_7745c5c3_Err
 				}
 				for _, s := range plant.States {
-					if flowing(s) {
+					if s.Flowing() {
 						templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 7, "<path data-state=\"")
 						if templ_7745c5c3_Err != nil {
 							return templ_7745c5c3_Err
@@ -175,7 +175,7 @@ func Timeline(bands []Band, from, to time.Time) templ.Component {
 					}
 				}
 				for _, span := range b.Spans {
-					if !flowing(span.State) {
+					if !span.State.Flowing() {
 						templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 10, "<rect data-state=\"")
 						if templ_7745c5c3_Err != nil {
 							return templ_7745c5c3_Err

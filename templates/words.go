@@ -90,6 +90,9 @@ func native(m plant.Machine, module plant.Module) string {
 }
 
 func alarmTitle(a plant.Alarm) string {
+	if a.Code == plant.VerifyCode {
+		return a.Text
+	}
 	if a.Text != "" {
 		return a.Code + " " + a.Text
 	}

@@ -133,6 +133,9 @@ func (s *server) postCommand(w http.ResponseWriter, r *http.Request) error {
 			return err
 		}
 	}
+	if form.kind == plant.KindPartsRefill {
+		in.reel, _ = s.Store.Reel(r.Context(), strings.TrimSpace(r.PostFormValue("reel"))) // else it is typed in whole
+	}
 	if form.uploads {
 		in.file, err = uploadedText(r)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/a-h/templ"
 
+	"linewatch/internal/material"
 	"linewatch/internal/plant"
 	"linewatch/templates"
 )
@@ -28,7 +29,7 @@ func (s *server) feeders(v *view, m plant.Machine) (templ.Component, error) {
 		}
 	}
 	var forms []templ.Component
-	if form, ok := s.blankForm(v, m, "slot-status"); ok {
+	if form, ok := s.blankForm(v, m, "slot-status", "status", query.Get("status"), "minutes", query.Get("minutes")); ok {
 		forms = append(forms, form)
 	}
 	if form, ok := s.blankForm(v, m, "refill"); ok {
@@ -40,11 +41,13 @@ func (s *server) feeders(v *view, m plant.Machine) (templ.Component, error) {
 
 func (s *server) chosenSlots(r *http.Request, m plant.Machine) (_ templ.Component, err error) {
 	var slots []plant.Slot
+	var forecasts []plant.Forecast
 	if chosen := r.Form["slot"]; len(chosen) > 0 {
 		slots, err = s.Floor.Slots(r.Context(), m.ID)
+		forecasts = material.Forecasts(m, slots, time.Now())
 		slots = slices.DeleteFunc(slots, func(slot plant.Slot) bool { return !slices.Contains(chosen, templates.SlotKey(slot)) })
 	}
-	return templates.Selection(templates.MachineURL(m.ID), slots), err
+	return templates.Selection(templates.MachineURL(m.ID), slots, forecasts), err
 }
 
 func (s *server) selection(w http.ResponseWriter, r *http.Request) error {

@@ -15,7 +15,8 @@ type input struct {
 	url.Values
 	machine   plant.Machine
 	constants []plant.Parameter
-	file      string // of a form that uploads one
+	reel      plant.Reel // of a form that names a registered one
+	file      string     // of a form that uploads one
 	bad       plant.Invalid
 }
 

@@ -1,13 +1,13 @@
 package web
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"time"
 
 	"github.com/a-h/templ"
 
+	"linewatch/internal/material"
 	"linewatch/internal/plant"
 	"linewatch/templates"
 )
@@ -29,15 +29,29 @@ func (s *server) jobTab(v *view, m plant.Machine) (templ.Component, error) {
 		return templates.Bills(now, bills), nil
 	})
 	cards := []templ.Component{templates.Card("On the machine", bills)}
-	if form, ok := s.blankForm(v, m, "feeder-list", "program", cmp.Or(m.Programs()...)); ok {
-		list := v.region("list", watch(m, plant.SubjectPrograms, 0), func(ctx context.Context) (templ.Component, error) {
-			list, err := s.Store.LatestFeederList(ctx, m.ID)
-			if errors.Is(err, plant.ErrNotFound) {
-				err = nil
-			}
-			return templates.FeederList(list), err
+	if form, ok := s.blankForm(v, m, "feeder-list"); ok {
+		list := v.region("list", watch(m, plant.SubjectPrograms|plant.SubjectSlots, time.Second/2), func(ctx context.Context) (templ.Component, error) {
+			return s.changeover(ctx, m.ID)
 		})
-		cards = append([]templ.Component{templates.Card("Feeder list of a job", form, list)}, cards...)
+		cards = append([]templ.Component{templates.Card("Changeover", form, list)}, cards...)
 	}
 	return templates.Stack(cards...), nil
+}
+
+func (s *server) changeover(ctx context.Context, machine plant.MachineID) (templ.Component, error) {
+	list, err := s.Store.LatestFeederList(ctx, machine)
+	if err != nil && !errors.Is(err, plant.ErrNotFound) {
+		return nil, err
+	}
+	slots, err := s.Floor.Slots(ctx, machine)
+	if err != nil {
+		return nil, err
+	}
+	plan := material.Plan(slots, list.Feeders)
+	var wanted []string
+	for _, f := range plan.Comes {
+		wanted = append(wanted, f.Parts...)
+	}
+	stock, err := s.Store.Stock(ctx, wanted)
+	return templates.Changeover(list, plan, stock), err
 }

@@ -61,6 +61,7 @@ func tabs(m plant.Machine) []templates.Tab {
 	add(true, base, "Overview")
 	add(can.Bank != nil && !can.Stateless, base+"/picks", "Pick-up")
 	add(can.Can(plant.KindFeederList), base+"/job", "Job")
+	add(can.Policy.Judges(), "/verdicts?machine="+string(m.ID), "Verdicts")
 	add(can.Can(plant.KindRemoteCommand) || can.Can(plant.KindControlState), base+"/control", "Control")
 	add(can.Recipes != nil, base+"/recipes", "Recipes")
 	add(can.Can(plant.KindTerminalMessage), base+"/messages", "Messages")

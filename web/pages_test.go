@@ -62,7 +62,7 @@ func TestPages(t *testing.T) {
 		{plant.Viewer, get, "/lines/other", "", 404, ""},
 		{plant.Viewer, get, machinePage + "?q=r06", "", 200, `id="slot-1_1_7" class="slot match"`},
 		{plant.Viewer, get, machinePage + "?view=table&sort=left", "", 200, "REEL5"},
-		{plant.Viewer, get, machinePage + "/picks", "", 200, "2.50 %"},
+		{plant.Viewer, get, machinePage + "/picks?by=nozzle", "", 200, "2.50 %"},
 		{plant.Viewer, get, machinePage + "/picks?by=head", "", 200, "C99"},
 		{plant.Viewer, get, machinePage + "/job", "", 200, `<td class="number">2</td><td class="wide">C17</td>`},
 		{plant.Viewer, get, "/machines/nxt.NXT9", "", 404, ""},

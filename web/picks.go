@@ -1,9 +1,7 @@
 package web
 
 import (
-	"cmp"
 	"context"
-	"slices"
 	"time"
 
 	"github.com/a-h/templ"
@@ -23,34 +21,29 @@ func watchPicks(m plant.Machine) live.Fragment {
 
 func (s *server) heads(v *view, m plant.Machine) templ.Component {
 	return templates.Card("Heads and nozzles, last 24 hours", v.region("heads", watchPicks(m), func(ctx context.Context) (templ.Component, error) {
-		since := time.Now().Add(-pickPeriod)
+		counted := func(kind plant.PickerKind) ([]plant.Picker, error) {
+			return s.Store.Pickers(ctx, plant.PickFilter{Machines: []plant.MachineID{m.ID}, Kind: kind, Period: plant.Last(pickPeriod)})
+		}
 		now, err := s.Floor.Machine(ctx, m.ID)
 		if err != nil {
 			return nil, err
 		}
-		heads, err := s.Store.Pickers(ctx, m.ID, plant.ByHead, since)
+		heads, err := counted(plant.ByHead)
 		if err != nil {
 			return nil, err
 		}
-		nozzles, err := s.Store.Pickers(ctx, m.ID, plant.ByNozzle, since)
+		nozzles, err := counted(plant.ByNozzle)
 		return templates.Heads(now, heads, nozzles), err
 	}))
 }
 
 func (s *server) picksTab(v *view, m plant.Machine) (templ.Component, error) {
-	kind := cmp.Or(plant.PickerKind(v.query.Get("by")), plant.ByNozzle)
-	counts := v.region("counts", watchPicks(m), func(ctx context.Context) (templ.Component, error) {
-		pickers, err := s.Store.Pickers(ctx, m.ID, kind, time.Now().Add(-pickPeriod))
-		slices.SortStableFunc(pickers, func(a, b plant.Picker) int {
-			return plant.CompareMissRates(b.Misses, b.Picks, a.Misses, a.Picks)
-		})
-		return templates.Pickers(pickers), err
-	})
+	counts := s.pickCounts(v, []plant.MachineID{m.ID}, []string{m.Link})
 	faults := v.region("faults", watchPicks(m), func(ctx context.Context) (templ.Component, error) {
 		faults, err := s.Store.PickFaults(ctx, m.ID, pageLength)
 		return templates.PickFaults(faults), err
 	})
 	return templates.Stack(
-		templates.Card("Last 24 hours, worst first", templates.PickChoice(v.query), counts),
+		templates.Card("Worst first", templates.PickChoice(v.query), counts),
 		templates.Card("Latest failed placements", faults)), nil
 }

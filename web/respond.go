@@ -85,6 +85,18 @@ func askToSignIn(w http.ResponseWriter, r *http.Request) bool {
 	return true
 }
 
+// settle ends a posted form: on to the next page or, if it was refused, back to its own with the input marked.
+func (s *server) settle(w http.ResponseWriter, r *http.Request, err error, next string, page func(templates.Form) builder) error {
+	form := templates.Form{Values: r.PostForm}
+	if errors.As(err, &form.Errors) {
+		return s.show(w, r, http.StatusUnprocessableEntity, page(form))
+	}
+	if err == nil {
+		http.Redirect(w, r, next, http.StatusSeeOther)
+	}
+	return err
+}
+
 // render writes nothing until the whole component has succeeded.
 func render(w http.ResponseWriter, r *http.Request, status int, content templ.Component) error {
 	var html bytes.Buffer

@@ -19,6 +19,7 @@ import (
 	"linewatch/internal/live"
 	"linewatch/internal/plant"
 	"linewatch/internal/store"
+	"linewatch/internal/supply"
 	"linewatch/static"
 	"linewatch/templates"
 	"linewatch/web/api"
@@ -30,6 +31,7 @@ type Options struct {
 	Store    *store.Store
 	Hub      *live.Hub
 	Desk     *command.Desk
+	Supply   supply.Desk
 	Accounts *auth.Accounts
 	Site     templates.Site
 	Version  string
@@ -58,7 +60,7 @@ func NewHandler(o Options) http.Handler {
 	r.NotFound(s.handle(func(http.ResponseWriter, *http.Request) error { return plant.ErrNotFound }))
 	r.Get("/healthz", s.health)
 	r.With(compress).Get(static.Prefix+"*", static.Serve)
-	r.With(compress).Mount(apiPrefix, api.NewHandler(api.Options{Floor: o.Floor, Store: o.Store, Desk: o.Desk, Accounts: o.Accounts, Log: o.Log}))
+	r.With(compress).Mount(apiPrefix, api.NewHandler(api.Options{Floor: o.Floor, Store: o.Store, Desk: o.Desk, Supply: o.Supply, Zone: o.Site.Zone, Accounts: o.Accounts, Log: o.Log}))
 	s.routes(r.With(compress, crossOrigin.Handler), r)
 	return r
 }
@@ -87,6 +89,13 @@ func (s *server) routes(r, sockets chi.Router) {
 		"/recipe":                 s.recipe,
 		"/recipe/edit":            s.editRecipe,
 		cataloguesPath:            s.catalogues(templates.Catalogue{}),
+		reelsPath:                 s.reels(templates.Form{}),
+		"/reel":                   s.reel(templates.Form{}),
+		"/reels/import":           s.reelImport,
+		"/scan":                   s.scanPage,
+		"/verdicts":               s.verdicts,
+		"/quality":                s.quality,
+		tracePath:                 s.trace(templates.Form{}),
 		"/alarms":                 s.alarms,
 		"/commands":               s.commands,
 		"/commands/{id}":          s.command,
@@ -105,11 +114,18 @@ func (s *server) routes(r, sockets chi.Router) {
 	r.Get("/machines/{id}/selection", s.as(plant.Viewer, s.selection))
 	r.Get("/messages/{id}/raw", s.as(plant.Viewer, s.rawMessage))
 	r.Get("/recipe/file", s.as(plant.Viewer, s.recipeFile))
+	r.Get("/reels/export", s.as(plant.Viewer, s.exportReels))
+	r.Get("/trace/export", s.as(plant.Viewer, s.exportTrace))
 	r.Post("/account", s.as(plant.Viewer, s.changePassword))
 
 	r.Post("/machines/{id}/commands/{form}", s.as(plant.Supervisor, s.postCommand))
 	r.Post("/alarms/{id}/acknowledge", s.as(plant.Supervisor, handleAlarm(s.Store.AcknowledgeAlarm)))
 	r.Post("/alarms/{id}/close", s.as(plant.Supervisor, handleAlarm(s.Store.CloseAlarm)))
+	r.Post(reelsPath, s.as(plant.Supervisor, s.addReel))
+	r.Post("/reel/{action}", s.as(plant.Supervisor, s.changeReel))
+	r.Post("/reels/import", s.as(plant.Supervisor, s.importReels))
+	r.Post("/scan", s.as(plant.Supervisor, s.scan))
+	r.Post("/trace/{action}", s.as(plant.Supervisor, s.bar))
 
 	r.Post("/recipe/edit", s.as(plant.Engineer, s.postRecipe))
 	r.Post("/recipes/upload", s.as(plant.Engineer, s.uploadRecipe))

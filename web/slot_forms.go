@@ -77,10 +77,11 @@ func parseRefill(in *input) []plant.Command {
 		in.bad.Add("slots", "choose exactly one on the map")
 		return nil
 	}
-	return []plant.Command{plant.RefillParts{
-		Module: slots[0].Module, Position: slots[0].Position, Tray: in.Get("supply") == "tray",
-		Reels: []plant.Refill{{Reel: in.required("reel"), Part: in.required("part"), Quantity: in.whole("quantity"), Lot: in.text("lot")}},
-	}}
+	refill := in.reel.Refill()
+	if in.reel.ID == "" || in.text("part")+in.text("quantity") != "" {
+		refill = plant.Refill{Reel: in.required("reel"), Part: in.required("part"), Quantity: in.whole("quantity"), Lot: in.text("lot")}
+	}
+	return []plant.Command{plant.RefillParts{Module: slots[0].Module, Position: slots[0].Position, Tray: in.Get("supply") == "tray", Reels: []plant.Refill{refill}}}
 }
 
 // refillFits keeps a slip of the finger from telling a machine that a wrong part is good.

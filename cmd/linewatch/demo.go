@@ -69,6 +69,7 @@ func runDemo(cmd *cobra.Command, f demoFlags) (err error) {
 	if err := claimForDemo(cmd.Context(), a, path, text); err != nil {
 		return err
 	}
+	simulated.Stores = func(reels []plant.ReelEntry) error { return a.Supply.Stock(cmd.Context(), "(simulated stores)", reels) }
 	say(cmd, "The demo is at %s\nFor a token: linewatch token add NAME --role viewer --config %s", a.URL(), path)
 	return a.Run(cmd.Context())
 }

@@ -18,6 +18,7 @@ import (
 	"linewatch/internal/link"
 	"linewatch/internal/live"
 	"linewatch/internal/store"
+	"linewatch/internal/supply"
 	"linewatch/templates"
 	"linewatch/web"
 )
@@ -36,12 +37,14 @@ type Options struct {
 type App struct {
 	Store    *store.Store
 	Accounts *auth.Accounts
+	Supply   supply.Desk
 
 	listener net.Listener
 	server   *http.Server
 	hub      *live.Hub
 	desk     *command.Desk
 	runners  []*link.Runner
+	log      *slog.Logger
 }
 
 // Open takes the port first: a second server with the same configuration
@@ -51,7 +54,7 @@ func Open(ctx context.Context, c config.Config, o Options) (*App, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot serve pages at %s: %w", c.Listen, err)
 	}
-	a := &App{listener: listener, hub: live.NewHub(o.Log)}
+	a := &App{listener: listener, hub: live.NewHub(o.Log), log: o.Log}
 	if a.Store, err = store.Open(c.Data, a.hub.Publish, o.Log); err != nil {
 		return nil, errors.Join(err, listener.Close())
 	}
@@ -59,11 +62,13 @@ func Open(ctx context.Context, c config.Config, o Options) (*App, error) {
 		a.runners = append(a.runners, link.NewRunner(l, a.Store, c.StoreTimeout, a.hub.Publish, o.Log))
 	}
 	f := floor.New(c.Layout, a.Store, a.runners)
+	f.LifeWarning = c.LifeWarning
 	a.Accounts, a.desk = auth.NewAccounts(a.Store), command.NewDesk(f, a.Store, o.Log)
+	a.Supply = supply.Desk{Register: supply.Register{Store: a.Store}, Floor: f, Commands: a.desk}
 	a.server = &http.Server{
 		Handler: web.NewHandler(web.Options{
-			Floor: f, Store: a.Store, Hub: a.hub, Desk: a.desk, Accounts: a.Accounts,
-			Site: templates.Site{Zone: c.Zone, MissLimit: c.MissLimit}, Version: o.Version, Demo: o.Demo, Log: o.Log,
+			Floor: f, Store: a.Store, Hub: a.hub, Desk: a.desk, Supply: a.Supply, Accounts: a.Accounts,
+			Site: templates.Site{Zone: c.Zone, MissLimit: c.MissLimit, LifeWarning: c.LifeWarning}, Version: o.Version, Demo: o.Demo, Log: o.Log,
 		}),
 		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: time.Minute, WriteTimeout: time.Minute, IdleTimeout: 2 * time.Minute,
 		ErrorLog: slog.NewLogLogger(o.Log.Handler(), slog.LevelWarn),
@@ -85,6 +90,7 @@ func (a *App) Run(ctx context.Context) error {
 	var parts sync.WaitGroup
 	parts.Go(func() { a.hub.Run(running) })
 	parts.Go(func() { a.lapse(running) })
+	parts.Go(func() { a.Supply.Watch(running, a.log) })
 	for _, r := range a.runners {
 		parts.Go(func() { r.Run(running) })
 	}

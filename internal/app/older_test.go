@@ -45,7 +45,7 @@ func TestAFlexaLineIsCountedOnceInEitherForm(t *testing.T) {
 			linktest.Eventually(t, fmt.Sprint(panels, " panels and ", sim.Picks(name), " picks at ", name), func() bool {
 				id := plant.NewMachineID("monitor", name)
 				output, _, _ := s.Store.Output(t.Context(), id, time.Time{})
-				parts, _ := s.Store.Pickers(t.Context(), id, plant.ByPart, time.Time{})
+				parts, _ := s.Store.Pickers(t.Context(), plant.PickFilter{Machines: []plant.MachineID{id}, Kind: plant.ByPart, Period: plant.Last(time.Hour)})
 				picks := 0
 				for _, p := range parts {
 					picks += p.Picks

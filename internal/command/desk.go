@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"linewatch/internal/floor"
-	"linewatch/internal/link"
 	"linewatch/internal/plant"
 	"linewatch/internal/store"
 )
@@ -31,6 +30,8 @@ type Request struct {
 	// Key tells a repeated request from a new one. Of an actor's requests with
 	// the same key only the first is sent. It may be empty.
 	Key string
+	// Judged says that the reels of a refill have had their verdict, and go out whatever it was.
+	Judged bool
 }
 
 // Desk is safe for concurrent use.
@@ -70,6 +71,9 @@ func (d *Desk) Check(ctx context.Context, r Request) (order plant.Order, err err
 	if err := r.Command.Check(); err != nil {
 		return order, err
 	}
+	if err := d.checkRefill(ctx, order.Machine, r); err != nil {
+		return order, err
+	}
 	if order.Command, err = d.fillRecipe(ctx, order.Machine, r.Command); err != nil {
 		return order, err
 	}
@@ -78,42 +82,82 @@ func (d *Desk) Check(ctx context.Context, r Request) (order plant.Order, err err
 
 // Submit stores a command and starts sending it. It returns the record as it is then.
 func (d *Desk) Submit(ctx context.Context, r Request) (plant.CommandRecord, error) {
-	order, err := d.Check(ctx, r)
-	if err == nil {
-		r.Command, err = d.saveRecipe(ctx, r.Actor, order)
-	}
+	records, err := d.SubmitInOrder(ctx, r)
 	if err != nil {
 		return plant.CommandRecord{}, err
 	}
-	machine := order.Machine
-	args, err := json.Marshal(r.Command)
-	if err != nil {
-		return plant.CommandRecord{}, err
-	}
-	record := plant.CommandRecord{
-		Machine: machine.ID, MachineName: machine.Name, Kind: r.Command.Kind(), Args: string(args), Effect: r.Command.Effect(),
-		User: r.Actor.Name, CreatedAt: time.Now().UTC(), Outcome: plant.Outcome{Status: plant.Pending},
+	return records[0], nil
+}
+
+// SubmitInOrder is Submit for commands to one machine, of which each waits for the outcome of the one before.
+// None is sent unless all are stored.
+func (d *Desk) SubmitInOrder(ctx context.Context, requests ...Request) (records []plant.CommandRecord, err error) {
+	orders := make([]plant.Order, len(requests))
+	for i, r := range requests {
+		if orders[i], err = d.Check(ctx, r); err == nil {
+			orders[i].Command, err = d.saveRecipe(ctx, r.Actor, orders[i])
+		}
+		if err != nil {
+			return nil, err
+		}
 	}
 	d.mu.RLock()
 	defer d.mu.RUnlock()
 	if d.closed {
-		return record, errors.New("the server is shutting down")
+		return nil, errors.New("the server is shutting down")
 	}
-	connection := d.floor.Runner(machine.Link).Connection()
-	var fresh bool
-	if record.ID, fresh, err = d.store.AddCommand(record, r.Key); err != nil {
-		return record, fmt.Errorf("the command was not sent, because it could not be stored: %w", err)
+	connection, asked := d.floor.Runner(orders[0].Machine.Link).Connection(), time.Now()
+	var due []plant.Order
+	for i := 0; i < len(orders) && err == nil; i++ {
+		var record plant.CommandRecord
+		var fresh bool
+		if record, fresh, err = d.add(ctx, requests[i], orders[i]); fresh {
+			orders[i].ID = record.ID
+			due = append(due, orders[i])
+		}
+		records = append(records, record)
 	}
-	if !fresh {
-		return d.repeated(ctx, record)
+	if err != nil {
+		connection = withheld("A command that belongs with it could not be stored.")
+	} else if time.Since(asked) >= maxDelay {
+		connection = withheld("Storing it took so long that it may no longer be wanted.")
 	}
-	d.log.Info("command", "id", record.ID, "user", record.User, "machine", record.Machine, "kind", record.Kind)
 	// The request may end before the machine answers; the link's own end ends the wait.
 	ctx = context.WithoutCancel(ctx)
 	d.sending.Go(func() {
-		d.send(ctx, connection, plant.Order{ID: record.ID, Machine: machine, Command: r.Command}, record.CreatedAt)
+		for _, order := range due {
+			d.finish(ctx, order, connection.Send(ctx, order))
+		}
 	})
-	return record, nil
+	return records, err
+}
+
+// withheld sends nothing, for this reason.
+type withheld string
+
+func (reason withheld) Send(context.Context, plant.Order) plant.Outcome {
+	return plant.Outcome{Status: plant.NotSent, Detail: string(reason)}
+}
+
+// add stores an order as pending. For a repeated request it returns the first, with fresh false.
+func (d *Desk) add(ctx context.Context, r Request, order plant.Order) (record plant.CommandRecord, fresh bool, err error) {
+	args, err := json.Marshal(order.Command)
+	if err != nil {
+		return record, false, err
+	}
+	record = plant.CommandRecord{
+		Machine: order.Machine.ID, MachineName: order.Machine.Name, Kind: order.Command.Kind(), Args: string(args), Effect: order.Command.Effect(),
+		User: r.Actor.Name, CreatedAt: time.Now().UTC(), Outcome: plant.Outcome{Status: plant.Pending},
+	}
+	if record.ID, fresh, err = d.store.AddCommand(record, r.Key); err != nil {
+		return record, false, fmt.Errorf("the command was not sent, because it could not be stored: %w", err)
+	}
+	if !fresh {
+		record, err = d.repeated(ctx, record)
+		return record, false, err
+	}
+	d.log.Info("command", "id", record.ID, "user", record.User, "machine", record.Machine, "kind", record.Kind)
+	return record, true, nil
 }
 
 func (d *Desk) repeated(ctx context.Context, again plant.CommandRecord) (plant.CommandRecord, error) {
@@ -124,11 +168,7 @@ func (d *Desk) repeated(ctx context.Context, again plant.CommandRecord) (plant.C
 	return first, err
 }
 
-func (d *Desk) send(ctx context.Context, connection link.Sender, order plant.Order, asked time.Time) {
-	outcome := plant.Outcome{Status: plant.NotSent, Detail: "Storing it took so long that it may no longer be wanted."}
-	if time.Since(asked) < maxDelay {
-		outcome = connection.Send(ctx, order)
-	}
+func (d *Desk) finish(ctx context.Context, order plant.Order, outcome plant.Outcome) {
 	for err := d.store.FinishCommand(ctx, order, outcome); err != nil; err = d.store.FinishCommand(ctx, order, outcome) {
 		d.log.Error("a command's outcome is not stored", "id", order.ID, "status", outcome.Status, "reason", err)
 		if d.isClosed() {

@@ -53,15 +53,15 @@ func Parse(actor plant.Actor, kind plant.CommandKind, args []byte) (plant.Comman
 }
 
 func parseAs[C plant.Command](args []byte) (plant.Command, error) {
-	return Decode[C]("args", args)
+	return DecodeOver("args", args, *new(C))
 }
 
 // embedded are Go's names in a field's path, which the JSON does not have.
-var embedded = strings.NewReplacer("Position.", "", "LotPlan.", "", "Dialog.", "")
+var embedded = strings.NewReplacer("Position.", "", "LotPlan.", "", "Dialog.", "", "placeJSON.", "")
 
-// Decode reads one JSON object strictly: a misspelt field must not send a
+// DecodeOver reads one JSON object strictly, over the fields of value: a misspelt field must not send a
 // command without it. The error is a plant.Invalid, about whole if no field is to blame.
-func Decode[T any](whole string, data []byte) (value T, err error) {
+func DecodeOver[T any](whole string, data []byte, value T) (_ T, err error) {
 	decoder := json.NewDecoder(bytes.NewReader(data))
 	decoder.DisallowUnknownFields()
 	err = decoder.Decode(&value)
@@ -86,6 +86,8 @@ func jsonType(t reflect.Type) string {
 		return "a string"
 	case reflect.Int:
 		return "a whole number"
+	case reflect.Float64:
+		return "a number"
 	case reflect.Bool:
 		return "true or false"
 	case reflect.Slice:

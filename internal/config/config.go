@@ -27,6 +27,7 @@ type Config struct {
 	Zone         *time.Location
 	StoreTimeout time.Duration // the longest that a reply waits for the disk
 	MissLimit    float64       // a higher share of missed picks is marked
+	LifeWarning  time.Duration // before the end of a reel's floor life
 	Layout       plant.Layout
 	Links        []link.Config
 }
@@ -56,6 +57,7 @@ func read(file *settings.File, protocols []link.Protocol) (Config, error) {
 		Zone:         zone(file.Table),
 		StoreTimeout: file.Duration("store_timeout", 3*time.Second, 50*time.Millisecond, 20*time.Second),
 		MissLimit:    file.Number("miss_limit_percent", 1, 0, 100) / 100,
+		LifeWarning:  file.Duration("floor_life_warning", 4*time.Hour, 0, 7*24*time.Hour),
 	}
 	lines := file.Tables("line")
 	for _, line := range lines {

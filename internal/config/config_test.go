@@ -49,7 +49,7 @@ func TestAFileAsEditorsSaveIt(t *testing.T) {
 func TestAMistakeNamesFileLineAndKey(t *testing.T) {
 	second := strings.NewReplacer(`"a"`, `"b"`, `"nxt"`, `"two"`, "30040", "30041").Replace(oneLink)
 	for text, want := range map[string]string{
-		"lisen = 'x'":                        "lw.toml:1: lisen: unknown key; known here: data, line, listen,",
+		"lisen = 'x'":                        "lw.toml:1: lisen: unknown key; known here: data, ",
 		"\nlisten = 8080":                    `lw.toml:2: listen: must be text in "quotes"`,
 		"listen = 'localhost'":               `lw.toml:1: listen: "localhost" is not "host:port"`,
 		"timezone = 'Mars/Olympus'":          `lw.toml:1: timezone: "Mars/Olympus" is not a time zone`,

@@ -5,6 +5,7 @@ package floor
 import (
 	"context"
 	"slices"
+	"time"
 
 	"linewatch/internal/link"
 	"linewatch/internal/plant"
@@ -13,9 +14,11 @@ import (
 
 // Floor is safe for concurrent use.
 type Floor struct {
-	Layout  plant.Layout
-	store   *store.Store
-	runners []*link.Runner
+	Layout plant.Layout
+	// LifeWarning is how long before the end of its floor life a reel wants attention.
+	LifeWarning time.Duration
+	store       *store.Store
+	runners     []*link.Runner
 }
 
 // New returns the floor that these links report on.
@@ -73,7 +76,8 @@ func (f *Floor) Links(ctx context.Context, ids ...string) (links []plant.Link, e
 	return links, nil
 }
 
-func (f *Floor) machinesOn(ctx context.Context, links ...string) ([]plant.Machine, error) {
+// MachinesOn returns the machines that report on these links.
+func (f *Floor) MachinesOn(ctx context.Context, links ...string) ([]plant.Machine, error) {
 	machines, err := f.store.Machines(ctx, links)
 	machines = slices.DeleteFunc(machines, func(m plant.Machine) bool { return slices.Contains(f.Runner(m.Link).Ignore, m.Name) })
 	for i := range machines {
@@ -89,7 +93,7 @@ func (f *Floor) machinesOn(ctx context.Context, links ...string) ([]plant.Machin
 
 // Line returns a line with its machines.
 func (f *Floor) Line(ctx context.Context, plan plant.LinePlan) (plant.Line, error) {
-	machines, err := f.machinesOn(ctx, plan.Sources()...)
+	machines, err := f.MachinesOn(ctx, plan.Sources()...)
 	return plan.Arrange(machines), err
 }
 
@@ -99,7 +103,7 @@ func (f *Floor) Machines(ctx context.Context) ([]plant.Machine, error) {
 	for _, r := range f.runners {
 		links = append(links, r.ID)
 	}
-	unordered, err := f.machinesOn(ctx, links...)
+	unordered, err := f.MachinesOn(ctx, links...)
 	var machines []plant.Machine
 	for _, plan := range f.Layout {
 		machines = append(machines, plan.Arrange(unordered).Machines...)
@@ -112,7 +116,7 @@ func (f *Floor) Machine(ctx context.Context, id plant.MachineID) (plant.Machine,
 	if f.Runner(id.Link()) == nil {
 		return plant.Machine{}, plant.ErrNotFound
 	}
-	machines, err := f.machinesOn(ctx, id.Link())
+	machines, err := f.MachinesOn(ctx, id.Link())
 	if err != nil {
 		return plant.Machine{}, err
 	}
@@ -120,23 +124,4 @@ func (f *Floor) Machine(ctx context.Context, id plant.MachineID) (plant.Machine,
 		return machines[i], nil
 	}
 	return plant.Machine{}, plant.ErrNotFound
-}
-
-// Slots returns a machine's slots, each with its place on the map.
-func (f *Floor) Slots(ctx context.Context, id plant.MachineID) ([]plant.Slot, error) {
-	return f.banked(f.store.Slots(ctx, id))
-}
-
-func (f *Floor) banked(slots []plant.Slot, err error) ([]plant.Slot, error) {
-	var machine plant.MachineID
-	var bank func(plant.Position) plant.Bank
-	for i, s := range slots {
-		if s.Machine != machine {
-			machine, bank = s.Machine, f.Abilities(s.Machine).Bank
-		}
-		if bank != nil {
-			slots[i].Bank = bank(s.Position)
-		}
-	}
-	return slots, err
 }

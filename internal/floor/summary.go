@@ -18,9 +18,10 @@ const maxListed = 50
 type Summary struct {
 	plant.Line
 	Links     []plant.Link
-	Alarms    []plant.Alarm // active, newest first
-	Slots     []plant.Slot  // those with a fault or warning
-	Lots      []plant.Lot   // open ones
+	Alarms    []plant.Alarm    // active, newest first
+	Slots     []plant.Slot     // those with a fault or warning
+	Forecasts []plant.Forecast // the soonest first
+	Lots      []plant.Lot      // open ones
 	Drifts    []plant.HeldRecipe
 	Values    map[plant.MachineID][]plant.Value // of the machines with zones
 	Output    plant.Output                      // in the last OutputPeriod
@@ -59,7 +60,10 @@ func (f *Floor) summarize(ctx context.Context, line plant.Line) (s Summary, err 
 	if s.Alarms, _, err = f.store.Alarms(ctx, plant.AlarmFilter{Active: new(true), Machines: ids, Page: plant.Page{Limit: maxListed}}); err != nil {
 		return s, err
 	}
-	if s.Slots, err = f.banked(f.store.TroubledSlots(ctx, ids...)); err != nil {
+	if s.Slots, err = f.banked(f.store.TroubledSlots(ctx, time.Now().Add(f.LifeWarning), ids...)); err != nil {
+		return s, err
+	}
+	if s.Forecasts, err = f.Forecasts(ctx, s.Machines...); err != nil {
 		return s, err
 	}
 	if err := f.addProcess(ctx, &s); err != nil {

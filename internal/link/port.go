@@ -70,6 +70,9 @@ func (p *Port) stamp(report *plant.Report) {
 	if ignore := p.runner.Ignore; ignore != nil {
 		report.Events = slices.DeleteFunc(slices.Clone(report.Events), func(e plant.Event) bool { return slices.Contains(ignore, plant.OriginOf(e).Machine) })
 	}
+	if q := report.Question; q != nil && q.Ask != nil && slices.Contains(p.runner.Ignore, plant.OriginOf(q.Ask).Machine) {
+		*q = plant.Question{} // nothing is known of its material, so all of it passes
+	}
 	if report.Direction == plant.In {
 		p.lastHeard.Store(report.At.UnixNano())
 	}

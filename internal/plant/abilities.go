@@ -11,6 +11,8 @@ type Abilities struct {
 	Commands []CommandKind
 	// Bank places a position on the feeder map; nil for machines without feeders.
 	Bank func(Position) Bank
+	// Policy is how its material is checked; zero for machines that do not ask.
+	Policy Policy
 
 	Stateless bool // it tells no run state, and so has no part in its line's
 

@@ -10,6 +10,8 @@ const (
 	SubjectSlots
 	SubjectPrograms // bills of materials and feeder lists
 	SubjectPicks
+	SubjectReels // the register, quarantines and holds
+	SubjectVerdicts
 	SubjectOutput
 	SubjectValues
 	SubjectLots

@@ -116,6 +116,11 @@ type Refill struct {
 	TrayY     int    `json:"tray_y,omitempty"`
 }
 
+// Refill is how a machine is told of the reel.
+func (l ReelLabel) Refill() Refill {
+	return Refill{Reel: l.ID, Part: l.Part, Quantity: l.Quantity, Vendor: l.Vendor, Lot: l.Lot, DateCode: l.DateCode, Lighting: l.Lighting}
+}
+
 // Kind implements Command.
 func (RefillParts) Kind() CommandKind { return KindPartsRefill }
 

@@ -6,7 +6,8 @@ import "time"
 // Without a Name or Raw it carries events only.
 type Report struct {
 	Message
-	Events []Event
+	Events   []Event
+	Question *Question // nil if an acknowledgement is all that it wants
 }
 
 // Event is one fact from a machine. It happened at its report's time.

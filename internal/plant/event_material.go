@@ -17,7 +17,8 @@ type FeederRemoved struct {
 type ReelEnded struct {
 	Origin
 	Position
-	Reel string
+	Reel     string
+	Quantity *int // left on it; nil if not reported
 }
 
 // ReelStarted is a reel or tray coming into use.
@@ -26,13 +27,15 @@ type ReelStarted struct {
 	Position
 	Part, Feeder, Reel, Lot string
 	Quantity                *int
+	Tray                    bool
 }
 
 // ReelSpliced is a reel joined behind the one in use.
 type ReelSpliced struct {
 	Origin
 	Position
-	Reel string
+	Reel   string
+	Untold bool // the machine does not know yet, so the slot keeps its status
 }
 
 // SlotMarked gives a slot a status.

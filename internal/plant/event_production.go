@@ -67,20 +67,17 @@ type PanelEntered struct {
 	Origin
 	Lane
 	Barcode string
+	Reading Reading
 }
 
 // PanelLeft is a panel with a barcode coming out of a machine.
 type PanelLeft struct {
 	Origin
 	Lane
-	Barcode  string
-	Complete bool
-	Reels    []UsedReel
-}
-
-// UsedReel is a reel that parts on a panel came from.
-type UsedReel struct {
-	Module string
-	Position
-	Part, Feeder, Reel, Lot string
+	Barcode    string
+	Reading    Reading
+	Side       Side
+	Complete   bool
+	Sources    []Source
+	Placements []Placement
 }

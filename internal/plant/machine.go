@@ -57,6 +57,8 @@ type Module struct {
 	Since  time.Time
 	Lanes  []Lane
 	Cycle  time.Duration // start to completion of the last panel; 0 if not measured
+	// Reports is when it last reported its use of parts under this job, oldest first.
+	Reports []time.Time
 }
 
 // Title is what people call the module.

@@ -12,6 +12,11 @@ type Position struct {
 	Slot  int `json:"slot"`
 }
 
+// ComparePositions orders by stage and slot.
+func ComparePositions(a, b Position) int {
+	return cmp.Or(cmp.Compare(a.Stage, b.Stage), cmp.Compare(a.Slot, b.Slot))
+}
+
 // Bank says where a position is drawn. A protocol knows its machines' numbering.
 type Bank struct {
 	Name  string // "Feeders", "Tray unit A"
@@ -19,6 +24,7 @@ type Bank struct {
 	Last  int    // its last; 0 if that is not known
 	Place int    // this position's place
 	Sub   int    // its sub-slot, where one feeder holds several tapes
+	Tray  bool
 }
 
 // SlotStatus is the last thing known about a slot.
@@ -58,8 +64,9 @@ type Slot struct {
 	Reel     string
 	Lot      string
 	NextReel string // spliced on, and not yet in use
-	Quantity *int   // the last reported quantity less the parts used since; nil if unknown
-	Loaded   int    // the quantity when the reel came into use
+	NextLot  string
+	Quantity *int // the last reported quantity less the parts used since; nil if unknown
+	Loaded   int  // the quantity when the reel came into use
 	// Unconfirmed marks a reel and quantity from before a gap, or a reel that only a check-out named.
 	Unconfirmed bool
 	Status      SlotStatus
@@ -69,6 +76,12 @@ type Slot struct {
 	Shortage    bool      // its status comes with an alarm
 	Picks       int       // since the feeder was set
 	Misses      int
+
+	Use        float64   // parts for each usage report of its module, lately; 0 if it is not in production
+	Waiting    int       // parts on registered reels behind a splice
+	Verdict    Verdict   // the latest since its feeder was set, without its place and IDs
+	Quarantine string    // why its reel, or one spliced on, must not be used
+	ExpiresAt  time.Time // of its reel's floor life; zero if it has no limit
 }
 
 // Number returns the slot as it is marked on the machine.
@@ -98,6 +111,20 @@ func MissRate(misses, picks int) (float64, bool) {
 	return float64(misses) / float64(picks), true
 }
 
+// Plus returns the sum of two counts.
+func (c Counts) Plus(o Counts) Counts {
+	return Counts{c.Picks + o.Picks, c.Misses + o.Misses, c.Vision + o.Vision, c.Rejected + o.Rejected,
+		c.Dropped + o.Dropped, c.Rescanned + o.Rescanned, c.NoPickup + o.NoPickup}
+}
+
+// Rejects are parts that were picked and thrown away.
+func (c Counts) Rejects() int { return c.Vision + c.Rejected }
+
+// HasCauses is false where a machine counts misses without saying why.
+func (c Counts) HasCauses() bool {
+	return c.Misses == 0 || c.Rejects()+c.Dropped+c.NoPickup > 0
+}
+
 // CompareMissRates orders two pairs of misses and picks, the lower rate first.
 func CompareMissRates(missesA, picksA, missesB, picksB int) int {
 	a, _ := MissRate(missesA, picksA)
@@ -118,11 +145,20 @@ const (
 
 // Picker is a head, nozzle, feeder or part with its counts.
 type Picker struct {
-	Module string
-	Place  string // head number, nozzle station and pit, or stage and slot
-	Serial string
-	Model  string
+	MachineName string
+	Elsewhere   int // how many other places it was in
+	Module      string
+	Place       string // head number, nozzle station and pit, or stage and slot
+	Serial      string
+	Model       string
 	Counts
+}
+
+// PickFilter selects counts. They are kept by the hour, so From and To widen to whole hours.
+type PickFilter struct {
+	Machines []MachineID
+	Kind     PickerKind
+	Period
 }
 
 // PickFault is one placement that failed.

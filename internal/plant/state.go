@@ -35,6 +35,9 @@ func (s State) WorseThan(other State) bool {
 // Down reports whether s is unscheduled down time in the sense of SEMI E10.
 func (s State) Down() bool { return s == Stopped || s == WaitingParts }
 
+// Flowing reports whether s is part of every panel's normal passage.
+func (s State) Flowing() bool { return s == Running || s == Starved || s == Blocked }
+
 // Span is a stretch of time that a module spent in one state.
 type Span struct {
 	State    State

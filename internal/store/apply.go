@@ -116,6 +116,8 @@ func (s scene) apply(event plant.Event) error {
 		return s.enterPanel(e)
 	case plant.PanelLeft:
 		return s.leavePanel(e)
+	case plant.Judged:
+		return s.judge(e)
 	case plant.FeederSet:
 		return s.resetSlot(e.Position, e.Feeder, plant.SlotOK)
 	case plant.FeederRemoved:

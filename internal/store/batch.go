@@ -50,6 +50,9 @@ func (w *writer) commit(batch []*job) {
 		}
 	}
 	for _, j := range batch {
+		if q := j.report.Question; q != nil {
+			q.Answer = j.answer
+		}
 		if j.done != nil {
 			j.done <- j.err
 		}
@@ -134,7 +137,7 @@ func (w *writer) runIsolated(j *job) error {
 			w.log.Warn("message not applied", "link", j.report.Link, "message", j.report.Name, "reason", err)
 			message := j.report.Message
 			message.Problem = "not applied: " + err.Error()
-			if err := t.addMessage(message); err != nil {
+			if err := t.addMessage(message, j.body); err != nil {
 				return err
 			}
 		}
@@ -151,12 +154,23 @@ func (j *job) attempt(t *tx) (err error) {
 	if j.run != nil {
 		return j.run(t)
 	}
+	q := j.report.Question
+	j.answer = plant.Answer{}
 	for _, event := range j.report.Events {
 		if err := t.apply(j.report.Link, j.report.At, event); err != nil {
 			return err
 		}
 	}
-	return t.addMessage(j.report.Message)
+	var answer plant.Answer
+	if q != nil && q.Ask != nil {
+		if answer, err = t.answer(j.report.Link, j.report.At, q); err != nil {
+			return err
+		}
+	}
+	if err = t.addMessage(j.report.Message, j.body); err == nil {
+		j.answer = answer
+	}
+	return err
 }
 
 // diskFault tells an error of the database from an error of one job.

@@ -143,7 +143,7 @@ func TestTheLifeOfASlot(t *testing.T) {
 	}
 	mark := func(s plant.SlotStatus) plant.Event { return plant.SlotMarked{Origin: m1, Position: p, Status: s} }
 	checkOut := func(reel string) plant.Event {
-		return plant.PanelLeft{Origin: whole, Reels: []plant.UsedReel{{Module: "1", Position: p, Part: "P", Feeder: "F", Reel: reel}}}
+		return plant.PanelLeft{Origin: whole, Sources: []plant.Source{{Module: "1", Position: p, Part: "P", Feeder: "F", Reel: reel}}}
 	}
 	for i, step := range []struct {
 		event plant.Event
@@ -200,7 +200,7 @@ func TestPicksAddUpOverHours(t *testing.T) {
 	for _, second := range []int{-7200, 0, 1, 3600} {
 		f.record(second, plant.PicksCounted{Origin: m1, Kind: plant.ByNozzle, Pickers: []plant.Picker{{Place: "1-2", Serial: "N", Model: "R", Counts: counts}}})
 	}
-	if got := fmt.Sprint(must(f.Pickers(t.Context(), nxt, plant.ByNozzle, start))); got != "[{1 1-2 N R {300 63 9 12 15 6 21}}]" {
+	if got := fmt.Sprint(must(f.Pickers(t.Context(), plant.PickFilter{Machines: []plant.MachineID{nxt}, Kind: plant.ByNozzle, Period: plant.Period{From: start, To: at(7200)}}))); got != "[{NXT 0 1 1-2 N R {300 63 9 12 15 6 21}}]" {
 		t.Errorf("got %s", got)
 	}
 }

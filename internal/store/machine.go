@@ -25,6 +25,7 @@ type machineRow struct {
 	nativeLine string
 	drift      time.Duration
 	modules    map[string]*moduleRow
+	sources    map[sourceKey]int64
 }
 
 type moduleRow struct {
@@ -145,11 +146,12 @@ func (s *Store) Machines(ctx context.Context, links []string) ([]plant.Machine, 
 	rows, err := all(ctx, s, func(r row, j *joined) error {
 		m, o := &j.machine, &j.module
 		return r.Scan(&m.ID, &m.Link, &m.Name, &m.NativeLine, millis{&m.Drift}, &m.Control, &m.NativeControl,
-			&o.ID, &o.Label, &o.Frame, &o.State, &o.Native, instant{&o.Since}, millis{&o.Cycle}, document[[]plant.Lane]{&o.Lanes})
+			&o.ID, &o.Label, &o.Frame, &o.State, &o.Native, instant{&o.Since}, millis{&o.Cycle}, document[[]plant.Lane]{&o.Lanes}, instants{&o.Reports})
 	}, `SELECT m.key, m.link, m.name, m.native_line, m.drift, m.control, m.native_control,
 			coalesce(o.name, ''), coalesce(o.label, ''), coalesce(o.frame, ''), coalesce(o.state, ''), coalesce(o.native, ''), o.since, o.cycle,
 			iif(m.program != '', json_array(json_object('Number', 1, 'Program', m.program)),
-				(SELECT json_group_array(json_object('Number', lane, 'Program', program)) FROM lane WHERE module = o.id))
+				(SELECT json_group_array(json_object('Number', lane, 'Program', program)) FROM lane WHERE module = o.id)),
+			coalesce(o.report_times, '[]')
 		FROM machine m LEFT JOIN module o ON o.machine = m.id AND NOT o.retired
 		WHERE m.link IN (SELECT value FROM json_each(?)) ORDER BY m.id`, list(links))
 	if err != nil {

@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"errors"
 
+	"linewatch/internal/pack"
 	"linewatch/internal/plant"
 )
 
@@ -18,14 +19,39 @@ const (
 	pageSize = 8 << 20
 )
 
-func (t *tx) addMessage(m plant.Message) error {
+// packFrom is the size from which a message is stored packed, in bytes. Below it, packing saves too little for its time.
+const packFrom = 2048
+
+// body is a message's bytes as they are stored. It is made before the writer gets it.
+type body struct {
+	raw    []byte
+	text   sql.NullString // unless it equals raw
+	packed bool
+}
+
+func bodyOf(m plant.Message) body {
+	b := body{raw: m.Raw, text: sql.NullString{String: m.Text, Valid: m.Text != string(m.Raw)}, packed: len(m.Raw) >= packFrom}
+	if b.packed {
+		if b.raw = pack.Text(m.Raw); b.text.Valid {
+			b.text.String = string(pack.Text([]byte(m.Text)))
+		}
+	}
+	return b
+}
+
+// A message's bytes and its text, unpacked. Only a reader has the function.
+const (
+	rawOfMessage  = `iif(packed, unpack(raw), raw)`
+	textOfMessage = `iif(packed AND text IS NOT NULL, CAST(unpack(CAST(text AS BLOB)) AS TEXT), text)`
+)
+
+func (t *tx) addMessage(m plant.Message, b body) error {
 	if m.Direction == "" {
 		return nil
 	}
-	text := sql.NullString{String: m.Text, Valid: m.Text != string(m.Raw)}
 	problem := sql.NullString{String: m.Problem, Valid: m.Problem != ""}
-	if err := t.exec(`INSERT INTO message (link, at, direction, name, raw, text, problem) VALUES (?, ?, ?, ?, coalesce(?, x''), ?, ?)`,
-		m.Link, m.At.UnixMilli(), m.Direction, m.Name, m.Raw, text, problem); err != nil {
+	if err := t.exec(`INSERT INTO message (link, at, direction, name, raw, text, packed, problem) VALUES (?, ?, ?, ?, coalesce(?, x''), ?, ?, ?)`,
+		m.Link, m.At.UnixMilli(), m.Direction, m.Name, b.raw, b.text, b.packed, problem); err != nil {
 		return err
 	}
 	t.touch(m.Link, plant.SubjectTraffic)
@@ -79,7 +105,7 @@ const messageColumns = `SELECT id, link, at, direction, name, coalesce(problem, 
 
 // Message returns one whole message.
 func (s *Store) Message(ctx context.Context, id int64) (plant.Message, error) {
-	return one(ctx, s, scanMessage, messageColumns+`raw, text FROM message WHERE id = ?`, id)
+	return one(ctx, s, scanMessage, messageColumns+rawOfMessage+`, `+textOfMessage+` FROM message WHERE id = ?`, id)
 }
 
 // Messages returns a page of messages and the Before of the next page, or 0.
@@ -95,14 +121,14 @@ func (s *Store) Messages(ctx context.Context, f plant.MessageFilter) (messages [
 			return nil, 0, err
 		}
 		w.and(true, `id >= ?`, next)
-		w.and(true, `(name || ' ' || coalesce(problem, '') || ' ' || coalesce(text, CAST(raw AS TEXT))) LIKE ? ESCAPE '\'`, contains(f.Search))
+		w.and(true, `(name || ' ' || coalesce(problem, '') || ' ' || coalesce(`+textOfMessage+`, CAST(`+rawOfMessage+` AS TEXT))) LIKE ? ESCAPE '\'`, contains(f.Search))
 	}
 	w.and(f.Direction != "", `direction = ?`, f.Direction)
 	longest := 1 << 30
 	if f.Preview {
 		longest = PreviewSize
 	}
-	rows, err := s.read.QueryContext(ctx, messageColumns+`substr(raw, 1, ?1), substr(text, 1, ?1) FROM message`+
+	rows, err := s.read.QueryContext(ctx, messageColumns+`substr(`+rawOfMessage+`, 1, ?1), substr(`+textOfMessage+`, 1, ?1) FROM message`+
 		w.String()+` ORDER BY id DESC`, append([]any{longest}, w.args...)...)
 	if err != nil {
 		return nil, 0, err

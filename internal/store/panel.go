@@ -81,27 +81,6 @@ func (s scene) countBoards(e plant.BoardsCounted) error {
 		WHERE machine = ? AND serial = ? AND lane = ? ORDER BY completed_at DESC, id DESC LIMIT 1)`, e.Boards, e.Skipped, s.machine.id, e.Panel.Serial, e.Panel.Number)
 }
 
-func (s scene) enterPanel(e plant.PanelEntered) error {
-	s.touch(plant.SubjectOutput)
-	return s.exec(`INSERT INTO passage (machine, lane, program, barcode, entered_at) VALUES (?, ?, ?, ?, ?)`,
-		s.machine.id, e.Number, e.Program, e.Barcode, s.at)
-}
-
-func (s scene) leavePanel(e plant.PanelLeft) error {
-	s.touch(plant.SubjectOutput)
-	entered, err := s.update(`UPDATE passage SET left_at = ?, complete = ? WHERE id =
-		(SELECT max(id) FROM passage WHERE barcode = ? AND machine = ? AND lane = ? AND program = ? AND left_at IS NULL)`,
-		s.at, e.Complete, e.Barcode, s.machine.id, e.Number, e.Program)
-	if err == nil && !entered {
-		err = s.exec(`INSERT INTO passage (machine, lane, program, barcode, left_at, complete) VALUES (?, ?, ?, ?, ?, ?)`,
-			s.machine.id, e.Number, e.Program, e.Barcode, s.at, e.Complete)
-	}
-	if err != nil {
-		return err
-	}
-	return s.learnReels(e.Reels)
-}
-
 // Output counts what a machine has produced since a time, and reports whether
 // it has ever reported a panel. Panels that were only passed through are not output.
 func (s *Store) Output(ctx context.Context, machine plant.MachineID, since time.Time) (output plant.Output, counts bool, err error) {

@@ -11,20 +11,29 @@ import (
 
 const hourMillis = int64(time.Hour / time.Millisecond)
 
+const (
+	insertCounts = `INSERT INTO pick_count (module, kind, hour, place, serial, model, picks, misses, vision, rejected, dropped, rescanned, no_pickup, feeder)
+		VALUES (?, ?, ?, ?, ?, ?, ?7, ?8, ?9, ?10, ?11, ?12, ?13, `
+	addCounts = `) ON CONFLICT DO UPDATE SET picks = picks + ?7, misses = misses + ?8, vision = vision + ?9, rejected = rejected + ?10,
+		dropped = dropped + ?11, rescanned = rescanned + ?12, no_pickup = no_pickup + ?13`
+)
+
 func (s scene) countPicks(kind plant.PickerKind, pickers ...plant.Picker) error {
 	s.touch(plant.SubjectPicks)
 	for _, p := range pickers {
-		if err := s.exec(`INSERT INTO pick_count
-			(module, kind, hour, place, serial, model, picks, misses, vision, rejected, dropped, rescanned, no_pickup)
-			VALUES (?, ?, ?, ?, ?, ?, ?7, ?8, ?9, ?10, ?11, ?12, ?13)
-			ON CONFLICT DO UPDATE SET picks = picks + ?7, misses = misses + ?8, vision = vision + ?9, rejected = rejected + ?10,
-				dropped = dropped + ?11, rescanned = rescanned + ?12, no_pickup = no_pickup + ?13`,
-			s.module.id, kind, s.at/hourMillis, p.Place, p.Serial, p.Model,
+		if err := s.exec(insertCounts+`''`+addCounts, s.module.id, kind, s.at/hourMillis, p.Place, p.Serial, p.Model,
 			p.Picks, p.Misses, p.Vision, p.Rejected, p.Dropped, p.Rescanned, p.NoPickup); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (s scene) countParts(u plant.SlotUse) error {
+	s.touch(plant.SubjectPicks)
+	return s.exec(insertCounts+`(SELECT feeder FROM slot WHERE module = ?1 AND stage = ?14 AND slot = ?15)`+addCounts,
+		s.module.id, plant.ByPart, s.at/hourMillis, u.String(), u.Part, "",
+		u.Picks, u.Misses, u.Vision, u.Rejected, u.Dropped, u.Rescanned, u.NoPickup, u.Stage, u.Slot)
 }
 
 func (s scene) failPicks(e plant.PicksFailed) error {
@@ -39,18 +48,24 @@ func (s scene) failPicks(e plant.PicksFailed) error {
 	return nil
 }
 
-// Pickers sums a machine's counts of one kind, from the start of the hour of since.
-func (s *Store) Pickers(ctx context.Context, machine plant.MachineID, kind plant.PickerKind, since time.Time) ([]plant.Picker, error) {
-	pickers, err := all(ctx, s, func(r row, p *plant.Picker) error {
-		return r.Scan(&p.Module, &p.Place, &p.Serial, &p.Model,
-			&p.Picks, &p.Misses, &p.Vision, &p.Rejected, &p.Dropped, &p.Rescanned, &p.NoPickup)
-	}, `SELECT o.name, c.place, c.serial, max(c.model),
+// Pickers sums counts of one kind, by machine, module and place. In an hour in which a module
+// has not counted by feeder, its counts by part stand in, wherever the slot's feeder was known.
+func (s *Store) Pickers(ctx context.Context, f plant.PickFilter) ([]plant.Picker, error) {
+	const columns = `SELECT m.name, o.name, c.place, iif(c.kind = ?2, c.serial, c.feeder) AS unit, max(c.model),
 			sum(picks), sum(misses), sum(vision), sum(rejected), sum(dropped), sum(rescanned), sum(no_pickup)
-		FROM machine m JOIN module o ON o.machine = m.id AND NOT o.retired JOIN pick_count c ON c.module = o.id
-		WHERE m.key = ? AND c.kind = ? AND c.hour >= ? GROUP BY o.id, c.place, c.serial`,
-		machine, kind, since.UnixMilli()/hourMillis)
+		FROM machine m CROSS JOIN module o ON o.machine = m.id AND NOT o.retired CROSS JOIN pick_count c ON c.module = o.id
+		WHERE m.key IN (SELECT value FROM json_each(?1)) AND c.hour BETWEEN ?3 AND ?4 AND `
+	kind := `c.kind = ?2`
+	if f.Kind == plant.ByFeeder {
+		kind = `c.kind IN (?2, 'part') AND (c.kind = ?2 OR c.feeder != ''
+			AND NOT EXISTS (SELECT 1 FROM pick_count WHERE module = c.module AND kind = ?2 AND hour = c.hour))`
+	}
+	pickers, err := all(ctx, s, func(r row, p *plant.Picker) error {
+		return r.Scan(&p.MachineName, &p.Module, &p.Place, &p.Serial, &p.Model,
+			&p.Picks, &p.Misses, &p.Vision, &p.Rejected, &p.Dropped, &p.Rescanned, &p.NoPickup)
+	}, columns+kind+` GROUP BY o.id, c.place, unit`, list(f.Machines), f.Kind, f.From.UnixMilli()/hourMillis, (f.To.UnixMilli()-1)/hourMillis)
 	slices.SortStableFunc(pickers, func(a, b plant.Picker) int {
-		return cmp.Or(plant.CompareModules(a.Module, b.Module), plant.CompareModules(a.Place, b.Place))
+		return cmp.Or(cmp.Compare(a.MachineName, b.MachineName), plant.CompareModules(a.Module, b.Module), plant.CompareModules(a.Place, b.Place))
 	})
 	return pickers, err
 }

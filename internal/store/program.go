@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 
@@ -9,9 +10,14 @@ import (
 
 func (s scene) changeProgram(e plant.ProgramChanged) error {
 	s.touch(plant.SubjectStates | plant.SubjectSlots)
-	if err := s.exec(`INSERT INTO program_change (module, lane, at, program) SELECT ?1, ?2, ?3, ?4
+	changed, err := s.update(`INSERT INTO program_change (module, lane, at, program) SELECT ?1, ?2, ?3, ?4
 		WHERE NOT EXISTS (SELECT 1 FROM lane WHERE module = ?1 AND lane = ?2 AND program = ?4)`,
-		s.module.id, e.Number, s.at, e.Program); err != nil {
+		s.module.id, e.Number, s.at, e.Program)
+	if err == nil && changed { // the last job's pace says nothing of this one's
+		err = cmp.Or(s.exec(`UPDATE module SET report_times = '[]' WHERE id = ?`, s.module.id),
+			s.exec(`UPDATE slot SET use_parts = 0, use_reports = 0, use_last = 0 WHERE module = ?`, s.module.id))
+	}
+	if err != nil {
 		return err
 	}
 	if err := s.exec(`INSERT INTO lane (module, lane, program) VALUES (?, ?, ?)
@@ -27,10 +33,22 @@ func (s scene) changeProgram(e plant.ProgramChanged) error {
 			return err
 		}
 		for rank, part := range slot.Parts {
-			if err := s.exec(`INSERT OR REPLACE INTO job_part (module, stage, slot, lane, rank, part) VALUES (?, ?, ?, ?, ?, ?)`,
-				s.module.id, slot.Stage, slot.Slot, e.Number, rank, part); err != nil {
+			if err := s.exec(`INSERT OR REPLACE INTO job_part (module, stage, slot, lane, rank, part, program) VALUES (?, ?, ?, ?, ?, ?, ?)`,
+				s.module.id, slot.Stage, slot.Slot, e.Number, rank, part, e.Program); err != nil {
 				return err
 			}
+		}
+	}
+	// A machine that lists a job reports all its feeders next, so one from before a gap is gone unless it is named again.
+	if e.Slots != nil {
+		gone, err := s.update(`DELETE FROM slot WHERE module = ? AND doubted
+			AND NOT EXISTS (SELECT 1 FROM job_part j WHERE (j.module, j.stage, j.slot) = (slot.module, slot.stage, slot.slot))
+			AND NOT EXISTS (SELECT 1 FROM lane l WHERE l.module = ?1 AND l.lane != ?2 AND l.program != '')`, s.module.id, e.Number)
+		if gone {
+			err = s.reviewVerdicts()
+		}
+		if err != nil {
+			return err
 		}
 	}
 	// A slot that no job uses, and that has no feeder that we know of, leaves the map,

@@ -59,6 +59,18 @@ func (i instant) Scan(value any) error {
 	return nil
 }
 
+// instants scans a JSON array of Unix milliseconds.
+type instants struct{ into *[]time.Time }
+
+func (i instants) Scan(value any) error {
+	var all []int64
+	err := document[[]int64]{&all}.Scan(value)
+	for _, ms := range all {
+		*i.into = append(*i.into, time.UnixMilli(ms).UTC())
+	}
+	return err
+}
+
 // millis scans a duration.
 type millis struct{ into *time.Duration }
 

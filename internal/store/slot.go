@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"time"
 
+	"linewatch/internal/material"
 	"linewatch/internal/plant"
 )
 
@@ -32,26 +34,13 @@ func (s scene) setSlot(p plant.Position, update string, args ...any) error {
 // resetSlot forgets the reel: a feeder may have been reloaded while it was out.
 func (s scene) resetSlot(p plant.Position, feeder string, status plant.SlotStatus) error {
 	s.touch(plant.SubjectSlots)
-	return s.exec(`INSERT OR REPLACE INTO slot (module, stage, slot, feeder, status, since) VALUES (?, ?, ?, ?, ?, ?)`,
-		s.module.id, p.Stage, p.Slot, feeder, status, s.at)
-}
-
-func (s scene) startReel(e plant.ReelStarted) error {
-	return s.setSlot(e.Position, `UPDATE slot SET part = ?1, feeder = iif(?2 = '', feeder, ?2), reel = ?3, lot = ?4, next_reel = '',
-		quantity = ?5, loaded = coalesce(?5, 0), deducted = 0, doubted = 0, status = 'ok', note = '', since = ?6, due = NULL`+atSlot,
-		e.Part, e.Feeder, e.Reel, e.Lot, e.Quantity, s.at)
-}
-
-// endReel spares a reel that has taken over already: the two reports come in either order.
-func (s scene) endReel(e plant.ReelEnded) error {
-	s.touch(plant.SubjectSlots)
-	return s.exec(`UPDATE slot SET reel = '', lot = '', quantity = NULL, loaded = 0`+atSlot+` AND reel = ?`,
-		s.module.id, e.Stage, e.Slot, e.Reel)
-}
-
-// spliceReel lifts a block, as splicing does at the machine.
-func (s scene) spliceReel(e plant.ReelSpliced) error {
-	return s.setSlot(e.Position, `UPDATE slot SET next_reel = ?, status = 'ok', note = '', since = ?, due = NULL`+atSlot, e.Reel, s.at)
+	finding, _, err := find(s.tx, scalar[plant.Finding], `SELECT finding FROM verdict WHERE id = (SELECT verdict FROM slot`+atSlot+`)`, s.module.id, p.Stage, p.Slot)
+	err = cmp.Or(err, s.exec(`INSERT OR REPLACE INTO slot (module, stage, slot, feeder, status, since) VALUES (?, ?, ?, ?, ?, ?)`,
+		s.module.id, p.Stage, p.Slot, feeder, status, s.at))
+	if err != nil || !finding.Faulty() {
+		return err
+	}
+	return s.reviewVerdicts()
 }
 
 // markSlot never lets a warning hide a status that stops picking.
@@ -71,68 +60,75 @@ func (s scene) markSlot(e plant.SlotMarked) error {
 // reported ends it, but not a status that the host set. A count that would
 // pass zero was wrong, and becomes unknown; so does the reel of another part.
 func (s scene) useParts(e plant.PartsUsed) error {
-	const recovered = `?3 > ?4 AND ?2 > deducted AND status NOT IN ('ok', 'blocked', 'no_data', 'parts_out_warning', 'running_low')`
+	const recovered = `?3 > ?4 AND ?2 > deducted AND status NOT IN ('ok', 'blocked', 'no_data', 'parts_out_warning', 'running_low')
+		AND (status != 'empty' OR doubted)`
 	const same = `(?1 IN ('', part) OR part = '')`
+	report, err := s.notePace()
+	if err != nil {
+		return err
+	}
 	for _, use := range e.Slots {
 		if err := s.setSlot(use.Position, `UPDATE slot SET part = iif(?1 = '', part, ?1),
 			reel = iif(`+same+`, reel, ''), lot = iif(`+same+`, lot, ''), deducted = 0,
 			quantity = iif(`+same+` AND quantity >= ?2 - deducted, quantity - max(?2 - deducted, 0), NULL),
 			feeder = iif(?6 = '', feeder, ?6), picks = picks + ?3, misses = misses + ?4,
+			use_parts = use_parts * 0.9 + ?2, use_reports = use_reports * 0.9 + iif(use_last = 0, 1, min(?7 - use_last, 8)), use_last = ?7,
 			since = iif(`+recovered+`, ?5, since), note = iif(`+recovered+`, '', note), status = iif(`+recovered+`, 'ok', status)`+atSlot,
-			use.Part, use.Used, use.Picks, use.Misses, s.at, use.Feeder); err != nil {
+			use.Part, use.Used, use.Picks, use.Misses, s.at, use.Feeder, report); err != nil {
 			return err
 		}
-		if err := s.countPicks(plant.ByPart, plant.Picker{Place: use.String(), Serial: use.Part, Counts: use.Counts}); err != nil {
+		if err := s.countParts(use); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// learnReels fills in what is missing or doubted. A check-out tells of picks made
-// minutes ago, so it must not replace what a splice has reported since.
-func (s scene) learnReels(reels []plant.UsedReel) error {
-	for _, r := range reels {
-		changed, err := s.update(`UPDATE slot SET reel = ?1, feeder = ?2, lot = iif(reel = ?1 AND ?3 = '', lot, ?3),
-				quantity = iif(reel IN ('', ?1), quantity, NULL), doubted = doubted OR reel != ?1
-			WHERE module = (SELECT id FROM module WHERE machine = ?4 AND name = ?5) AND stage = ?6 AND slot = ?7
-				AND ?1 != '' AND (doubted OR reel IN ('', ?1) AND feeder IN ('', ?2)) AND part IN ('', ?8) AND status != 'empty'
-				AND (reel != ?1 OR feeder != ?2 OR (lot = '' AND ?3 != ''))`,
-			r.Reel, r.Feeder, r.Lot, s.machine.id, r.Module, r.Stage, r.Slot, r.Part)
-		if err != nil {
-			return err
-		}
-		if changed {
-			s.touch(plant.SubjectSlots)
-		}
-	}
-	return nil
+// notePace keeps the times of a module's latest usage reports, and returns this one's number.
+func (s scene) notePace() (int64, error) {
+	number, _, err := find(s.tx, scalar[int64], `UPDATE module SET reports = reports + 1,
+		report_times = json_insert(iif(json_array_length(report_times) < ?, report_times, json_remove(report_times, '$[0]')), '$[#]', ?)
+		WHERE id = ? RETURNING reports`, material.PaceReports, s.at, s.module.id)
+	return number, err
 }
 
 // Slots returns the known slots of these machines by module, stage and slot.
 // It leaves Bank to the caller.
 func (s *Store) Slots(ctx context.Context, machines ...plant.MachineID) ([]plant.Slot, error) {
-	return s.slots(ctx, ``, machines)
+	return s.slots(ctx, ``, list(machines))
 }
 
-// TroubledSlots is Slots, for those that cannot be picked from or have a warning.
-func (s *Store) TroubledSlots(ctx context.Context, machines ...plant.MachineID) ([]plant.Slot, error) {
-	return s.slots(ctx, ` AND s.status NOT IN ('ok', 'unreported', 'empty')`, machines)
+// TroubledSlots is Slots, for those that cannot be picked from, have a warning, or hold a reel that is quarantined or expires by a time.
+func (s *Store) TroubledSlots(ctx context.Context, expiring time.Time, machines ...plant.MachineID) ([]plant.Slot, error) {
+	return s.slots(ctx, ` AND (s.status NOT IN ('ok', 'unreported', 'empty') OR barred != '' OR expiry <= ?)`, list(machines), expiring.UnixMilli())
 }
 
-func (s *Store) slots(ctx context.Context, condition string, machines []plant.MachineID) ([]plant.Slot, error) {
+// CountedSlots is Slots, for those with a known quantity.
+func (s *Store) CountedSlots(ctx context.Context, machines ...plant.MachineID) ([]plant.Slot, error) {
+	return s.slots(ctx, ` AND s.quantity IS NOT NULL`, list(machines))
+}
+
+func (s *Store) slots(ctx context.Context, condition string, args ...any) ([]plant.Slot, error) {
 	slots, err := all(ctx, s, func(r row, s *plant.Slot) error {
 		err := r.Scan(&s.Machine, &s.Module, &s.Stage, &s.Slot, &s.Part, &s.Feeder, &s.Reel, &s.Lot, &s.NextReel, &s.Quantity,
-			&s.Loaded, &s.Unconfirmed, &s.Status, &s.Note, instant{&s.Since}, instant{&s.Due}, &s.Shortage, &s.Picks, &s.Misses, document[[]string]{&s.JobParts})
+			&s.Loaded, &s.Unconfirmed, &s.Status, &s.Note, instant{&s.Since}, instant{&s.Due}, &s.Shortage, &s.Picks, &s.Misses, document[[]string]{&s.JobParts},
+			&s.Use, &s.Waiting, &s.Verdict.ID, &s.Verdict.Occasion, instant{&s.Verdict.At}, &s.Verdict.Finding, &s.Verdict.Reason, &s.Verdict.Refused, &s.Quarantine, instant{&s.ExpiresAt}, &s.NextLot)
 		if s.Planned = s.Part == "" && len(s.JobParts) > 0; s.Planned {
 			s.Part = s.JobParts[0]
 		}
 		return err
 	}, `SELECT m.key, o.name, s.stage, s.slot, s.part, s.feeder, s.reel, s.lot, s.next_reel, s.quantity,
 			s.loaded, s.doubted, s.status, s.note, s.since, s.due, s.alarm IS NOT NULL, s.picks, s.misses,
-			(SELECT json_group_array(DISTINCT part) FROM job_part j WHERE (j.module, j.stage, j.slot) = (s.module, s.stage, s.slot))
-		FROM machine m JOIN module o ON o.machine = m.id AND NOT o.retired JOIN slot s ON s.module = o.id
-		WHERE m.key IN (SELECT value FROM json_each(?))`+condition, list(machines))
+			(SELECT json_group_array(DISTINCT part) FROM job_part j JOIN lane USING (module, lane, program) WHERE (j.module, j.stage, j.slot) = (s.module, s.stage, s.slot)),
+			iif(s.use_reports > 0 AND o.reports - s.use_last <= 4, s.use_parts / s.use_reports, 0),
+			iif(n.id IS NULL, 0, max(n.quantity, (SELECT coalesce(sum(quantity), 0) FROM reel WHERE feeder = s.feeder AND rank > 0))),
+			coalesce(v.id, 0), coalesce(v.occasion, ''), v.at, coalesce(v.finding, ''), coalesce(v.reason, ''), coalesce(v.refused, 0),
+			coalesce(nullif(r.quarantine, ''), nullif(n.quarantine, ''),
+				(SELECT 'lot ' || lot || ', ' || reason FROM quarantined_lot WHERE lot IN (s.lot, r.lot, n.lot)), '') AS barred,
+			iif(r.life > 0, r.opened_at + r.life - r.spent, NULL) AS expiry, coalesce(n.lot, '')
+		FROM machine m CROSS JOIN module o ON o.machine = m.id AND NOT o.retired CROSS JOIN slot s ON s.module = o.id
+		LEFT JOIN verdict v ON v.id = s.verdict LEFT JOIN reel r ON r.name = nullif(s.reel, '') LEFT JOIN reel n ON n.name = nullif(s.next_reel, '')
+		WHERE m.key IN (SELECT value FROM json_each(?))`+condition, args...)
 	slices.SortFunc(slots, func(a, b plant.Slot) int {
 		return cmp.Or(cmp.Compare(a.Machine, b.Machine), plant.CompareModules(a.Module, b.Module),
 			cmp.Compare(a.Stage, b.Stage), cmp.Compare(a.Slot, b.Slot))

@@ -51,10 +51,7 @@ func Open(dir string, publish func(plant.Change), log *slog.Logger) (*Store, err
 	if err := upgrade(dsn); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	read, err := sql.Open("sqlite3", dsn+"&_query_only=1&_stmt_cache_size=64")
-	if err != nil {
-		return nil, err
-	}
+	read := sql.OpenDB(reader(dsn + "&_query_only=1&_stmt_cache_size=64"))
 	read.SetMaxOpenConns(readers)
 	read.SetMaxIdleConns(readers)
 	w, err := startWriter(dsn+"&_foreign_keys=1", publish, log)

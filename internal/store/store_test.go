@@ -4,6 +4,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -54,6 +55,13 @@ func (f fixture) record(second int, events ...plant.Event) {
 	if bad, _, _ := f.Messages(f.t.Context(), plant.MessageFilter{Unreadable: true, Page: first}); len(bad) > 0 {
 		f.t.Fatal(bad[0].Problem)
 	}
+}
+
+// noise does not pack.
+func noise(size int) string {
+	data := make([]byte, size)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(data)
+	return string(data)
 }
 
 func must[T any](value T, err error) T {
@@ -126,7 +134,7 @@ func TestAFullDiskIsACountedGap(t *testing.T) {
 		}
 	}
 	limit(1)
-	if err := <-f.Record(report(10, strings.Repeat("x", 100_000), plant.StateChanged{Origin: m1, State: plant.Stopped})); err == nil {
+	if err := <-f.Record(report(10, noise(100_000), plant.StateChanged{Origin: m1, State: plant.Stopped})); err == nil {
 		t.Fatal("it was stored")
 	}
 	limit(1 << 20)

@@ -32,6 +32,8 @@ var (
 // job is a report or a function. It may run twice, if its batch is redone.
 type job struct {
 	report plant.Report
+	body   body
+	answer plant.Answer
 	run    func(*tx) error
 	done   chan error // nil for a note
 	err    error
@@ -87,13 +89,15 @@ func startWriter(dsn string, publish func(plant.Change), log *slog.Logger) (*wri
 // Record commits a report with all its effects. The channel gets one value:
 // nil once they are on disk.
 func (s *Store) Record(report plant.Report) <-chan error {
-	j := &job{report: report, done: make(chan error, 1)}
+	j := &job{report: report, body: bodyOf(report.Message), done: make(chan error, 1)}
 	s.writer.submit(j)
 	return j.done
 }
 
 // Note stores a report with the next commit.
-func (s *Store) Note(report plant.Report) { s.writer.submit(&job{report: report}) }
+func (s *Store) Note(report plant.Report) {
+	s.writer.submit(&job{report: report, body: bodyOf(report.Message)})
+}
 
 // write runs a function in the next batch. If ctx ends first, it may still run.
 func (s *Store) write(ctx context.Context, run func(*tx) error) error {

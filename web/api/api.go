@@ -6,8 +6,10 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"log/slog"
 	"net/http"
+	"net/url"
 	"strings"
 	"time"
 
@@ -18,6 +20,7 @@ import (
 	"linewatch/internal/floor"
 	"linewatch/internal/plant"
 	"linewatch/internal/store"
+	"linewatch/internal/supply"
 )
 
 // Options is what the API stands on.
@@ -25,6 +28,8 @@ type Options struct {
 	Floor    *floor.Floor
 	Store    *store.Store
 	Desk     *command.Desk
+	Supply   supply.Desk
+	Zone     *time.Location
 	Accounts *auth.Accounts
 	Log      *slog.Logger
 }
@@ -57,7 +62,43 @@ func NewHandler(o Options) http.Handler {
 	r.Get("/commands", s.as(plant.Viewer, s.commands))
 	r.Get("/commands/{id}", s.as(plant.Viewer, s.command))
 	r.Post("/commands", s.as(plant.Supervisor, s.postCommand))
+	r.Get("/reels", s.as(plant.Viewer, s.reels))
+	r.Post("/reels", s.as(plant.Supervisor, s.postReel))
+	r.Get("/reels/{id}", s.as(plant.Viewer, s.reel))
+	r.Patch("/reels/{id}", s.as(plant.Supervisor, s.patchReel))
+	r.Post("/reels/{id}/actions", s.as(plant.Supervisor, s.actOnReel))
+	r.Get("/reels/{id}/panels", s.as(plant.Viewer, s.reelPanels))
+	r.Get("/vendor-lots/{id}/panels", s.as(plant.Viewer, s.lotPanels))
+	r.Put("/vendor-lots/{id}/quarantine", s.as(plant.Supervisor, bar(s.quarantineLot)))
+	r.Delete("/vendor-lots/{id}/quarantine", s.as(plant.Supervisor, bar(s.quarantineLot)))
+	r.Get("/panels/{id}", s.as(plant.Viewer, s.panel))
+	r.Put("/panels/{id}/hold", s.as(plant.Supervisor, bar(s.holdPanel)))
+	r.Delete("/panels/{id}/hold", s.as(plant.Supervisor, bar(s.holdPanel)))
+	r.Get("/holds", s.as(plant.Viewer, s.holds))
+	r.Post("/splices", s.as(plant.Supervisor, s.postSplice))
+	r.Get("/verdicts", s.as(plant.Viewer, s.verdicts))
 	return r
+}
+
+// id returns the {id} of a route. The router leaves it escaped if it holds an escaped slash.
+func (c call) id() string {
+	id := chi.URLParam(c.Request, "id")
+	if plain, err := url.PathUnescape(id); err == nil && c.URL.RawPath != "" {
+		return plain
+	}
+	return id
+}
+
+// body reads a request's JSON strictly.
+func body[T any](c call) (T, error) { return bodyOver(c, *new(T)) }
+
+// bodyOver is body for a request that changes only the fields that it names.
+func bodyOver[T any](c call, value T) (T, error) {
+	data, err := io.ReadAll(c.Body)
+	if err != nil {
+		return value, err
+	}
+	return command.DecodeOver("body", data, value)
 }
 
 // BearerToken returns the token in a request's Authorization header.

@@ -31,10 +31,10 @@ func TestFields(t *testing.T) {
 			`"commands":["slot_status","parts_refill","feeder_list"],"modules":[{"id":"1","state":"running","name":"","frame":"","native_state":"Run","since":T,` +
 			`"program":"PSU_TA","lanes":[{"lane":1,"program":"PSU_TA"}],"cycle_seconds":null}]}]`,
 		"/machines/nxt.NXT1/slots?limit=2": `[{"module":"1","stage":1,"slot":5,"part":"C0402","job_parts":["C0402"],"feeder":"F5","reel":"REEL5",` +
-			`"lot":"","quantity":5000,"status":"blocked","unconfirmed":false,"parts_out_at":null,"picks":0,"misses":0},` +
+			`"lot":"","quantity":5000,"status":"blocked","unconfirmed":false,"parts_out_at":null,"picks":0,"misses":0,"next_reel":"","runs_out_in_seconds":null,"finding":"","reason":""},` +
 			`{"module":"1","stage":1,"slot":7,"part":"R0603","job_parts":["R0603"],"feeder":"F7","reel":"",` +
-			`"lot":"","quantity":null,"status":"ok","unconfirmed":false,"parts_out_at":null,"picks":0,"misses":0}]`,
-		"/machines/nxt.NXT1/picks?by=head": `[{"module":"1","place":"1","id":"HZ 1","model":"H24","picks":100,"misses":2}]`,
+			`"lot":"","quantity":null,"status":"ok","unconfirmed":false,"parts_out_at":null,"picks":0,"misses":0,"next_reel":"","runs_out_in_seconds":null,"finding":"","reason":""}]`,
+		"/machines/nxt.NXT1/picks?by=head": `[{"module":"1","place":"1","id":"HZ 1","model":"H24","picks":100,"misses":2,"rejects":0}]`,
 		"/alarms?active=true": `[{"id":1,"machine":"nxt.NXT1","module":"1","code":"80008405","sub_code":"00100000","text":"","severity":"error",` +
 			`"unconfirmed":false,"raised_at":T,"cleared_at":null,"closed_by":null,"lapses_at":null,"lapsed":false,"acknowledged_at":null,"acknowledged_by":null}]`,
 		"/alarms?active=false": `[]`,

@@ -3,7 +3,6 @@ package api
 import (
 	"encoding/json"
 	"fmt"
-	"io"
 	"net/http"
 	"strconv"
 	"time"
@@ -59,11 +58,7 @@ type commandRequest struct {
 }
 
 func (s *server) postCommand(c call) error {
-	body, err := io.ReadAll(c.Body)
-	if err != nil {
-		return err
-	}
-	request, err := command.Decode[commandRequest]("body", body)
+	request, err := body[commandRequest](c)
 	if err != nil {
 		return err
 	}

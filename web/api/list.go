@@ -41,6 +41,11 @@ func (c call) flag(name string) (*bool, error) {
 	return &value, nil
 }
 
+// period reads the parameters from and to.
+func (s *server) period(c call, fallback plant.Period) (plant.Period, error) {
+	return plant.ParsePeriod(c.URL.Query().Get("from"), c.URL.Query().Get("to"), s.Zone, fallback)
+}
+
 // history answers with a page of a list that grows, newest first.
 func history[T, J any](c call, read func(plant.Page) ([]T, int64, error), convert func(T) J) error {
 	limit, err := c.number("limit", historyLimit, 1)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/go-chi/chi/v5"
 
+	"linewatch/internal/material"
 	"linewatch/internal/plant"
 )
 
@@ -75,12 +76,12 @@ func (s *server) machine(c call) error {
 }
 
 // ofMachine answers with a list that belongs to the machine in the address.
-func ofMachine[T, J any](s *server, c call, read func(plant.MachineID) ([]T, error), convert func(T) J) error {
+func ofMachine[T, J any](s *server, c call, read func(plant.Machine) ([]T, error), convert func(T) J) error {
 	m, err := s.machineOf(c)
 	if err != nil {
 		return err
 	}
-	rows, err := read(m.ID)
+	rows, err := read(m)
 	if err != nil {
 		return err
 	}
@@ -102,25 +103,38 @@ type slotJSON struct {
 	Due         *time.Time       `json:"parts_out_at"`
 	Picks       int              `json:"picks"`
 	Misses      int              `json:"misses"`
+	NextReel    string           `json:"next_reel"`
+	RunsOutIn   *int             `json:"runs_out_in_seconds"`
+	Finding     plant.Finding    `json:"finding"`
+	Reason      string           `json:"reason"`
 }
 
 func (s *server) slots(c call) error {
-	return ofMachine(s, c, func(id plant.MachineID) ([]plant.Slot, error) { return s.Floor.Slots(c.Context(), id) },
+	left := map[plant.Place]*int{}
+	return ofMachine(s, c, func(m plant.Machine) ([]plant.Slot, error) {
+		slots, err := s.Floor.Slots(c.Context(), m.ID)
+		for _, f := range material.Forecasts(m, slots, time.Now()) {
+			left[plant.Place{Module: f.Module, Position: f.Position}] = new(int(f.Left / time.Second))
+		}
+		return slots, err
+	},
 		func(s plant.Slot) slotJSON {
 			return slotJSON{
 				Module: s.Module, Stage: s.Stage, Slot: s.Slot, Part: s.Part, JobParts: s.JobParts, Feeder: s.Feeder, Reel: s.Reel,
 				Lot: s.Lot, Quantity: s.Quantity, Status: s.Status, Unconfirmed: s.Unconfirmed, Due: instant(s.Due), Picks: s.Picks, Misses: s.Misses,
+				NextReel: s.NextReel, RunsOutIn: left[plant.Place{Module: s.Module, Position: s.Position}], Finding: s.Verdict.Finding, Reason: s.Verdict.Reason,
 			}
 		})
 }
 
 type pickerJSON struct {
-	Module string `json:"module"`
-	Place  string `json:"place"`
-	ID     string `json:"id"`
-	Model  string `json:"model"`
-	Picks  int    `json:"picks"`
-	Misses int    `json:"misses"`
+	Module  string `json:"module"`
+	Place   string `json:"place"`
+	ID      string `json:"id"`
+	Model   string `json:"model"`
+	Picks   int    `json:"picks"`
+	Misses  int    `json:"misses"`
+	Rejects *int   `json:"rejects"`
 }
 
 func (s *server) picks(c call) error {
@@ -128,9 +142,17 @@ func (s *server) picks(c call) error {
 	if !slices.Contains([]plant.PickerKind{plant.ByHead, plant.ByNozzle, plant.ByFeeder, plant.ByPart}, kind) {
 		return plant.Refuse("by", "must be head, nozzle, feeder or part")
 	}
-	return ofMachine(s, c, func(id plant.MachineID) ([]plant.Picker, error) {
-		return s.Store.Pickers(c.Context(), id, kind, time.Now().Add(-24*time.Hour))
+	period, err := s.period(c, plant.Last(24*time.Hour))
+	if err != nil {
+		return err
+	}
+	return ofMachine(s, c, func(m plant.Machine) ([]plant.Picker, error) {
+		return s.Store.Pickers(c.Context(), plant.PickFilter{Machines: []plant.MachineID{m.ID}, Kind: kind, Period: period})
 	}, func(p plant.Picker) pickerJSON {
-		return pickerJSON{Module: p.Module, Place: p.Place, ID: p.Serial, Model: p.Model, Picks: p.Picks, Misses: p.Misses}
+		j := pickerJSON{Module: p.Module, Place: p.Place, ID: p.Serial, Model: p.Model, Picks: p.Picks, Misses: p.Misses}
+		if p.HasCauses() {
+			j.Rejects = new(p.Rejects())
+		}
+		return j
 	})
 }

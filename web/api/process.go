@@ -29,7 +29,7 @@ func (v numberOrText) MarshalJSON() ([]byte, error) {
 }
 
 func (s *server) values(c call) error {
-	return ofMachine(s, c, func(id plant.MachineID) ([]plant.Value, error) { return s.Store.Values(c.Context(), id) },
+	return ofMachine(s, c, func(m plant.Machine) ([]plant.Value, error) { return s.Store.Values(c.Context(), m.ID) },
 		func(v plant.Value) valueJSON {
 			return valueJSON{
 				Name: v.Name, Label: v.Label, Value: numberOrText(v), Text: v.Text, Unit: v.Unit,
@@ -104,7 +104,7 @@ type heldRecipeJSON struct {
 }
 
 func (s *server) heldRecipes(c call) error {
-	return ofMachine(s, c, func(id plant.MachineID) ([]plant.HeldRecipe, error) { return s.Store.HeldRecipes(c.Context(), id) },
+	return ofMachine(s, c, func(m plant.Machine) ([]plant.HeldRecipe, error) { return s.Store.HeldRecipes(c.Context(), m.ID) },
 		func(h plant.HeldRecipe) heldRecipeJSON {
 			return heldRecipeJSON{
 				Name: h.Name, Parameters: plant.Values(h.Settings), ReadAt: instant(h.ReadAt),

@@ -16,8 +16,8 @@ type Nexim struct {
 	Sim *nexim.Server
 }
 
-// StartNexim returns once the link is up. more is added to the configuration, behind the link's keys.
-func StartNexim(t *testing.T, more string) *Nexim {
+// StartNexim returns once the link is up. more is added to the configuration behind the link's keys, and top before the line.
+func StartNexim(t *testing.T, more string, top ...string) *Nexim {
 	t.Helper()
 	sim, err := nexim.Listen("127.0.0.1:0", linktest.Logger(t))
 	if err != nil {
@@ -25,7 +25,7 @@ func StartNexim(t *testing.T, more string) *Nexim {
 	}
 	t.Cleanup(func() { _ = sim.Close() })
 	lines := fmt.Sprintf("[[line]]\nid = 'smt1'\nname = 'SMT 1'\n[[line.link]]\nid = 'nxt'\nprotocol = 'nexim'\naddress = %q\n%s", sim.Addr(), more)
-	n := &Nexim{Start(t, lines), sim}
+	n := &Nexim{Start(t, strings.Join(append(top, lines), "\n")), sim}
 	n.WaitLinks(true)
 	return n
 }

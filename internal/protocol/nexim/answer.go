@@ -67,7 +67,7 @@ func (d *decoder) effects(order plant.Order) {
 	case plant.RefillParts:
 		origin.Module = c.Module
 		if next := c.Reels[0]; c.Tray {
-			d.emit(plant.ReelStarted{Origin: origin, Position: c.Position, Part: next.Part, Reel: next.Reel, Lot: next.Lot, Quantity: &next.Quantity})
+			d.emit(plant.ReelStarted{Origin: origin, Position: c.Position, Part: next.Part, Reel: next.Reel, Lot: next.Lot, Quantity: &next.Quantity, Tray: true})
 		} else {
 			d.emit(plant.ReelSpliced{Origin: origin, Position: c.Position, Reel: next.Reel})
 		}

@@ -2,6 +2,7 @@ package nexim
 
 import (
 	"fmt"
+	"strings"
 
 	"linewatch/internal/plant"
 )
@@ -102,7 +103,7 @@ func bankOf(p plant.Position) plant.Bank {
 	}
 	for _, unit := range units {
 		if bank.Place >= unit.first && bank.Place <= unit.last {
-			bank.Name, bank.First = unit.name, unit.first
+			bank.Name, bank.First, bank.Tray = unit.name, unit.first, strings.HasPrefix(unit.name, "Tray unit")
 		}
 	}
 	if p.Stage != 1 {

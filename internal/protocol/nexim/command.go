@@ -123,6 +123,9 @@ func (e *encoder) refillParts(c plant.RefillParts) record {
 	if c.Tray {
 		r.set("VerifyType", "1")
 	}
+	if c.Slot == 141 || c.Slot == 142 { // section 4.4.2
+		e.bad.Add("slot", "is the supply drawer of tray unit L; give the slot that production uses")
+	}
 	for i, reel := range c.Reels {
 		prefix := fmt.Sprintf("reels[%d].", i)
 		text := func(field, value string) string { return e.text(prefix+field, value, maxText) }

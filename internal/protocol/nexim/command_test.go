@@ -61,7 +61,7 @@ func TestCommands(t *testing.T) {
 			"PARTSREFILL_ACK|3|998", plant.Rejected, "splicing and alternate feeders", nil},
 		"tray": {"", plant.RefillParts{Module: "2", Position: slot(901), Tray: true, Reels: []plant.Refill{{Reel: "T1", Part: "U1", Quantity: 90, TrayCount: 2, TrayX: 3, TrayY: 4}}},
 			"PARTSREFILL|3|TIME|NXT1|2|1|901|0|0|1|1~T1|U1|||||90|2|3|4|-1~", "PARTSREFILL_ACK|3|0", plant.Accepted, "OK",
-			[]plant.Event{plant.ReelStarted{Origin: module2, Position: slot(901), Part: "U1", Reel: "T1", Quantity: new(90)}}},
+			[]plant.Event{plant.ReelStarted{Origin: module2, Position: slot(901), Part: "U1", Reel: "T1", Tray: true, Quantity: new(90)}}},
 		"list": {"", plant.FetchFeederList{Program: "JOB_T1", Group: "G"}, "FEEDERLIST|3|TIME|L1|NXT1|G|JOB_T1",
 			"FEEDERLIST_ACK|3|0|NXT1|G|JOB_T1|" + list, plant.Accepted, "OK", []plant.Event{listed}},
 		"list without a tab before its count": {"", plant.FetchFeederList{Program: "JOB_T1"}, "FEEDERLIST|3|TIME|L1|NXT1||JOB_T1",

@@ -50,7 +50,7 @@ var eventCases = []struct {
 		"FEEDERSETUP_ACK|12|NXT1|2|2~1|5|0|KT 08|1|0|0~|0~|0~~1|901|0||1|0|0~|0~|0~~", true,
 		[]plant.Event{plant.FeederSet{Origin: module2, Position: slot(5), Feeder: "KT 08"}, plant.FeederSet{Origin: module2, Position: slot(901)}}},
 	{"UNLOADCOMP|13|" + head + "|2|2~1|5|P1|F1|Null|0|0~1|6|P2|F2|R2|12|0~", "UNLOADCOMP_ACK|13|NXT1|2|2~1|5|0|P1|F1|Null|0~1|6|0|P2|F2|R2|0~", false,
-		[]plant.Event{plant.FeederRemoved{Origin: module2, Position: slot(5)}, plant.ReelEnded{Origin: module2, Position: slot(6), Reel: "R2"}}},
+		[]plant.Event{plant.FeederRemoved{Origin: module2, Position: slot(5)}, plant.ReelEnded{Origin: module2, Position: slot(6), Reel: "R2", Quantity: new(12)}}},
 	{"CHANGECOMP|14|" + head + "|2|1~1|6|P2|F2|R3|5000~", "CHANGECOMP_ACK|14|NXT1|2|1~1|6|0|P2|F2|R3|999999~", false,
 		[]plant.Event{plant.ReelStarted{Origin: module2, Position: slot(6), Part: "P2", Feeder: "F2", Reel: "R3", Quantity: new(5000)}}},
 	{"ERRORREPORT|15|" + head + "|2|1|6|5|17|0|0|0", "ERRORREPORT_ACK|15|0", false,
@@ -67,7 +67,7 @@ var eventCases = []struct {
 		[]plant.Event{plant.PanelCompleted{Origin: module2, Panel: plant.Panel{Lane: job, Serial: "41"}, Boards: 4, Skipped: 1, ReportedCycle: "18.2"}}},
 	{"PRODCOMPLETEII|19|" + head + "|2|2|0|A$ b_TC|41|4|0|00|182", "PRODCOMPLETEDII_ACK|19|0|NXT1|2|2|0|A$ b_TC|41", false,
 		[]plant.Event{plant.PanelCompleted{Origin: module2, Panel: plant.Panel{Lane: job, Serial: "41"}, Boards: 4, ReportedCycle: "182"}}},
-	{"PARTSUSAGE|20|" + head + "|2|2|A$ b_TC|41|1~1|5|P1|AVL|93|100|21|3|4|5|2|7|later~", "PARTSUSAGE_ACK|20|0|NXT1|2|2|A$ b_TC|41", false,
+	{"PARTSUSAGE|20|" + head + "|2|2|A$ b_TC|41|1~1|5|P1|AVL|93|100|14|3|4|5|2|7|later~", "PARTSUSAGE_ACK|20|0|NXT1|2|2|A$ b_TC|41", false,
 		[]plant.Event{plant.PartsUsed{Origin: module2, Slots: []plant.SlotUse{{Position: slot(5), Part: "P1", Used: 93, Counts: seven}}}}},
 	{"FEEDERUSAGE|21|" + head + "|2|1~1|5|F1|W08|100|21|3|4|5|2|7~", "FEEDERUSAGE_ACK|21|0|NXT1|2", false,
 		[]plant.Event{plant.PicksCounted{Origin: module2, Kind: plant.ByFeeder, Pickers: []plant.Picker{{Place: "5", Serial: "F1", Model: "W08", Counts: seven}}}}},
@@ -82,19 +82,24 @@ var eventCases = []struct {
 	{"HOLDERERROR|24|" + head + "|2|2|A$ b_TC|41|1~0|0|0|0||00000000|00000000~", "HOLDERERROR_ACK|24|0|NXT1|2|2|A$ b_TC|41", false, []plant.Event{}},
 	{"HOLDERERROR|24|" + head + "|2|2|A$ b_TC|41|1~||||||~", "HOLDERERROR_ACK|24|0|NXT1|2|2|A$ b_TC|41", false, []plant.Event{}},
 	{"PCBCHECKIN|25|" + head + "|2|A$ b_TC|MANUAL INSERT_1|999999", "PCBCHECKIN_ACK|25|0|NXT1|2|A$ b_TC|MANUAL INSERT_1", true,
-		[]plant.Event{plant.PanelEntered{Origin: nxt, Lane: job, Barcode: "MANUAL INSERT_1"}}},
-	{"PCBCHECKOUT|26|" + head + "|2|A$ b_TC|PN1|40|1|1~2|1|5|P1|R1|F1|8|0|0|0|0~", "PCBCHECKOUT_ACK|26|0|NXT1|2|A$ b_TC|PN1", true,
-		[]plant.Event{plant.PanelLeft{Origin: nxt, Lane: job, Barcode: "PN1", Reels: []plant.UsedReel{
-			{Module: "2", Position: slot(5), Part: "P1", Feeder: "F1", Reel: "R1"},
-		}}}},
-	{"PCBCHECKOUTII|27|" + head + "|2|A$ b_TC|PN1|40|0|2~1|2|1|5|P1|R1|F1|0|1|C1~2|2|1|5|P1|R2|F1|0|1|C2~", "PCBCHECKOUTII_ACK|27|0|NXT1|2|A$ b_TC|PN1", true,
-		[]plant.Event{plant.PanelLeft{Origin: nxt, Lane: job, Barcode: "PN1", Complete: true, Reels: []plant.UsedReel{
-			{Module: "2", Position: slot(5), Part: "P1", Feeder: "F1", Reel: "R2"},
-		}}}},
+		[]plant.Event{plant.PanelEntered{Origin: nxt, Lane: job, Barcode: "MANUAL INSERT_1", Reading: plant.Unread}}},
+	{"PCBCHECKOUT|26|" + head + "|2|A$ b_TC|PN1|40|1|1~2|1|5|P1|R1|F1|8|1|0|0|2~", "PCBCHECKOUT_ACK|26|0|NXT1|2|A$ b_TC|PN1", true,
+		[]plant.Event{plant.PanelLeft{Origin: nxt, Lane: job, Barcode: "PN1", Side: plant.Top,
+			Sources:    []plant.Source{{Module: "2", Position: slot(5), Part: "P1", Feeder: "F1", Reel: "R1"}},
+			Placements: []plant.Placement{{Count: 5}, {Result: plant.VisionError, Count: 1}, {Result: plant.NotPicked, Count: 2}},
+		}}},
+	{"PCBCHECKOUTII|27|" + head + "|2|A$ b_TC|PN1|40|0|2~1|2|1|5|P1|R1|F1|3|1|C1~2|2|1|5|P1|R2|F1|9|2|C2~", "PCBCHECKOUTII_ACK|27|0|NXT1|2|A$ b_TC|PN1", true,
+		[]plant.Event{plant.PanelLeft{Origin: nxt, Lane: job, Barcode: "PN1", Side: plant.Top, Complete: true,
+			Sources: []plant.Source{{Module: "2", Position: slot(5), Part: "P1", Feeder: "F1", Reel: "R1"}, {Module: "2", Position: slot(5), Part: "P1", Feeder: "F1", Reel: "R2"}},
+			Placements: []plant.Placement{
+				{Board: 1, Reference: "C1", Result: plant.DroppedPart, Count: 1}, {Source: 1, Board: 2, Reference: "C2", Result: plant.OtherResult, Count: 1},
+			},
+		}}},
 	{"PCBCHECKOUTIII|28|" + head + "|2|A$ b_TC|PN1|40|0|1~1|2|1|5|P1|R1|F1|0|1|C1|V|LOT9|2601|A~", "PCBCHECKOUTIII_ACK|28|0|NXT1|2|A$ b_TC|PN1", true,
-		[]plant.Event{plant.PanelLeft{Origin: nxt, Lane: job, Barcode: "PN1", Complete: true, Reels: []plant.UsedReel{
-			{Module: "2", Position: slot(5), Part: "P1", Feeder: "F1", Reel: "R1", Lot: "LOT9"},
-		}}}},
+		[]plant.Event{plant.PanelLeft{Origin: nxt, Lane: job, Barcode: "PN1", Side: plant.Top, Complete: true,
+			Sources:    []plant.Source{{Module: "2", Position: slot(5), Part: "P1", Feeder: "F1", Reel: "R1", Vendor: "V", Lot: "LOT9", DateCode: "2601", Lighting: "A"}},
+			Placements: []plant.Placement{{Board: 1, Reference: "C1", Count: 1}},
+		}}},
 	{"LOADCOMP|29|" + head + "|2|1~1|5|P1~", "LOADCOMP_ACK|29|0", true, nil},
 	{"KEEPALIVE|999999", "KEEPALIVE_ACK|999999", true, nil},
 }
@@ -200,7 +205,7 @@ func TestLargestCheckOut(t *testing.T) {
 	}
 	p.send(text.String())
 	p.expect("PCBCHECKOUTIII_ACK|1|0|NXT1|1|J|PN")
-	if got := host.Received()[2]; got.Problem != "" || len(got.Events[1].(plant.PanelLeft).Reels) != 45 {
+	if got := host.Received()[2]; got.Problem != "" || len(got.Events[1].(plant.PanelLeft).Sources) != 45 {
 		t.Errorf("problem %q", got.Problem)
 	}
 }
@@ -224,7 +229,7 @@ func TestBanks(t *testing.T) {
 	for position, want := range map[plant.Position]plant.Bank{
 		slot(22):            {Name: "Feeders", First: 1, Place: 22},
 		slot(30012):         {Name: "Feeders", First: 1, Place: 12, Sub: 3},
-		slot(926):           {Name: "Tray unit B", First: 925, Place: 926},
+		slot(926):           {Name: "Tray unit B", First: 925, Place: 926, Tray: true},
 		{Stage: 2, Slot: 5}: {Name: "Feeders, stage 2", First: 1, Place: 5},
 		slot(2000000000):    {Name: "Other", First: 2000000000, Place: 2000000000},
 	} {

@@ -140,7 +140,7 @@ func FuzzStream(f *testing.F) {
 			if !wantsReply(message) {
 				continue
 			}
-			answer := reply(message, true).String()
+			answer := new(driver).reply(message, ruling{stored: true}).String()
 			if texts, problems := readAll(bytes.NewReader(encodeFrame(answer))); problems != nil || !reflect.DeepEqual(texts, []string{answer}) {
 				t.Fatalf("the reply %q is not one frame", answer)
 			}

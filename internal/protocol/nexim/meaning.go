@@ -85,7 +85,7 @@ func unloaded(d *decoder, _ record) {
 		if reel := d.text(row, "ReelID"); strings.EqualFold(reel, "Null") {
 			d.emit(plant.FeederRemoved{Origin: origin, Position: d.position(row)})
 		} else {
-			d.emit(plant.ReelEnded{Origin: origin, Position: d.position(row), Reel: reel})
+			d.emit(plant.ReelEnded{Origin: origin, Position: d.position(row), Reel: reel, Quantity: d.optional(row, "Quantity")})
 		}
 	}
 }
@@ -95,7 +95,7 @@ func reelsStarted(d *decoder, _ record) {
 	for _, row := range d.rows() {
 		d.emit(plant.ReelStarted{
 			Origin: origin, Position: d.position(row), Part: d.text(row, "PartNo"),
-			Feeder: d.text(row, "FeederID"), Reel: d.text(row, "ReelID"), Quantity: d.optional(row, "Quantity"),
+			Feeder: d.text(row, "FeederID"), Reel: reelID(d, row), Quantity: d.optional(row, "Quantity"), Tray: d.offered(row).Tray,
 		})
 	}
 }
@@ -146,6 +146,7 @@ func partsUsed(d *decoder, _ record) {
 	e := plant.PartsUsed{Origin: d.module(), Slots: make([]plant.SlotUse, len(rows))}
 	for i, row := range rows {
 		e.Slots[i] = plant.SlotUse{Position: d.position(row), Part: d.text(row, "PartName"), Used: d.number(row, "PartsUsage"), Counts: d.counts(row)}
+		e.Slots[i].Misses += e.Slots[i].NoPickup // only here does the manual leave them out of the errors
 	}
 	d.emit(e)
 }
@@ -188,31 +189,4 @@ func picksFailed(d *decoder, _ record) {
 	if len(e.Faults) > 0 {
 		d.emit(e)
 	}
-}
-
-func panelEntered(d *decoder, m record) {
-	d.emit(plant.PanelEntered{Origin: d.machine(), Lane: d.lane(), Barcode: d.text(m, "PanelID")})
-}
-
-// panelLeft serves all three check-outs. Of each slot it keeps the reel that was used last.
-func panelLeft(d *decoder, m record) {
-	e := plant.PanelLeft{Origin: d.machine(), Lane: d.lane(), Barcode: d.text(m, "PanelID"), Complete: d.text(m, "PanelStatus") != "1"}
-	type place struct {
-		module string
-		plant.Position
-	}
-	index := map[place]int{}
-	for _, row := range d.rows() {
-		reel := plant.UsedReel{
-			Module: d.code(row, "ModuleNo"), Position: d.position(row),
-			Part: d.text(row, "PartNo"), Feeder: d.text(row, "FeederID"), Reel: d.text(row, "ReelID"), Lot: d.text(row, "LotNo"),
-		}
-		if i, seen := index[place{reel.Module, reel.Position}]; seen {
-			e.Reels[i] = reel
-		} else {
-			index[place{reel.Module, reel.Position}] = len(e.Reels)
-			e.Reels = append(e.Reels, reel)
-		}
-	}
-	d.emit(e)
 }

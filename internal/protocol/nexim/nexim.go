@@ -23,6 +23,7 @@ type driver struct {
 	skipEvents   []string
 	replyTimeout time.Duration
 	silence      time.Duration
+	policy       plant.Policy
 	refill       *layout // the form of PARTSREFILL that this site takes
 }
 
@@ -39,8 +40,15 @@ func configure(t *settings.Table, site link.Site) link.Driver {
 	if t.Bool("refill_feeder_id", false) {
 		d.refill = refillWithFeeder
 	}
-	if verify := t.String("verify", "off"); verify != "off" {
-		t.Refuse("verify", `%q is not available: this release only watches, so use "off"`, verify)
+	d.policy = plant.Policy{
+		Verify:    plant.Verify(t.Choice("verify", "off", "warn", "enforce")),
+		Supply:    plant.Supply(t.Choice("supply", "splicing", "alternates", "free")),
+		WarnAhead: t.Duration("parts_out_warning", 0, 0, 24*time.Hour),
+	}
+	for _, needed := range []string{"FEEDERSETUP", "PGCHANGEII"} {
+		if d.policy.Judges() && slices.Contains(d.skipEvents, needed) {
+			t.Refuse("skip_events", "leaves out %s, without which nothing can be verified", needed)
+		}
 	}
 	for _, name := range t.Strings("machines") {
 		raw, err := d.wireText(name)
@@ -69,5 +77,6 @@ func (d *driver) Abilities() plant.Abilities {
 	return plant.Abilities{
 		Commands: []plant.CommandKind{plant.KindSlotStatus, plant.KindPartsRefill, plant.KindFeederList},
 		Bank:     bankOf,
+		Policy:   d.policy,
 	}
 }

@@ -49,8 +49,10 @@ func (r record) set(name, value string) {
 }
 
 // add appends a row to the record's first list.
-func (r record) add(values ...string) record {
-	i := r.index("NumList")
+func (r record) add(values ...string) record { return r.addTo("NumList", values...) }
+
+func (r record) addTo(list string, values ...string) record {
+	i := r.index(list)
 	row := newRecord(r.fields[i].rows, values...)
 	r.lists[i] = append(r.lists[i], row)
 	return row

@@ -90,10 +90,19 @@ func (s *session) read(replier *link.Replier) error {
 			s.port.Note(report)
 		case message.name == "KEEPALIVE":
 			s.port.Note(report)
-			_ = s.write(reply(message, true))
+			_ = s.write(s.reply(message, ruling{stored: true}))
 		default:
-			replier.After(report, func(stored bool) { _ = s.write(reply(message, stored)) }) // a failed write ends the reads
+			report.Question = s.question(message, report.Problem == "")
+			replier.After(report, func(stored bool) { s.answer(message, report.Question, stored) })
 		}
+	}
+}
+
+func (s *session) answer(message record, q *plant.Question, stored bool) {
+	r := rulingOn(q, stored)
+	_ = s.write(s.reply(message, r)) // a failed write ends the reads
+	if !stored && r.shut(message) {
+		s.port.Note(plant.Report{Events: unchecked(q)})
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"sync"
 	"time"
 
+	"linewatch/internal/plant"
 	"linewatch/internal/sim/dbmatik"
 	"linewatch/internal/sim/flexa"
 	"linewatch/internal/sim/nexim"
@@ -23,9 +24,14 @@ const freePort = "127.0.0.1:0"
 // ovenPace makes the oven faster than the rest: nobody watches a demo for an hour's bake.
 const ovenPace = 10
 
+// warnAhead is in simulated time.
+const warnAhead = 4 * time.Minute
+
 // Plant is a running set of simulators.
 type Plant struct {
 	Lines string // the [[line]] tables of a configuration
+	// Stores enters the reels that the simulated operators fetch into the register. Set it before a host connects.
+	Stores func([]plant.ReelEntry) error
 
 	seed    uint64
 	speed   float64
@@ -65,7 +71,7 @@ func (p *Plant) link(id, protocol, keys string, args ...any) {
 }
 
 func (p *Plant) placers() error {
-	line, err := nexim.NewLine(nexim.Options{Seed: p.seed, Speed: p.speed})
+	line, err := nexim.NewLine(nexim.Options{Seed: p.seed, Speed: p.speed, Stores: p.deliver})
 	if err != nil {
 		return err
 	}
@@ -74,13 +80,30 @@ func (p *Plant) placers() error {
 		return err
 	}
 	p.open = append(p.open, server)
-	p.link("nxt", "nexim", "address = %q", server.Addr())
+	p.link("nxt", "nexim", "address = %q\nverify = \"enforce\"\nparts_out_warning = %q", server.Addr(), time.Duration(float64(warnAhead)/p.speed).Truncate(time.Second))
 	p.running.Go(func() {
 		if err := line.Run(p.life, server); err != nil {
 			p.log.Error("the simulated line has stopped", "reason", err)
 		}
 	})
 	return nil
+}
+
+// Entries is what the stores would register of these reels.
+func Entries(reels []nexim.Reel) []plant.ReelEntry {
+	entries := make([]plant.ReelEntry, len(reels))
+	for i, r := range reels {
+		entries[i] = plant.ReelEntry{Feeder: r.Feeder, ReelLabel: plant.ReelLabel{
+			ID: r.ID, Part: r.Part, Quantity: r.Quantity, Vendor: r.Vendor, Lot: r.Lot, DateCode: r.DateCode, Moisture: plant.MoistureLevel(r.Moisture),
+		}}
+	}
+	return entries
+}
+
+func (p *Plant) deliver(reels []nexim.Reel) {
+	if err := p.Stores(Entries(reels)); err != nil && p.life.Err() == nil {
+		p.log.Warn("the simulated stores could not register a reel", "reason", err)
+	}
 }
 
 func (p *Plant) oven() error {

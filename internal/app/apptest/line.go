@@ -1,0 +1,57 @@
+package apptest
+
+import (
+	"context"
+	"strings"
+	"testing"
+
+	"linewatch/internal/plant"
+	"linewatch/internal/sim/demo"
+	"linewatch/internal/sim/nexim"
+)
+
+// RunLine starts a simulated line behind the link, with its reels registered as it fetches them.
+// change may alter each entry first.
+func (n *Nexim) RunLine(o nexim.Options, change func(*plant.ReelEntry)) *nexim.Line {
+	t := n.t
+	t.Helper()
+	ctx, cancel := context.WithCancel(context.Background())
+	o.Trace, o.Stores = true, func(reels []nexim.Reel) {
+		entries := demo.Entries(reels)
+		for i := 0; change != nil && i < len(entries); i++ {
+			change(&entries[i])
+		}
+		if err := n.Supply.Stock(ctx, "stores", entries); err != nil && ctx.Err() == nil {
+			t.Error(err)
+		}
+	}
+	line, err := nexim.NewLine(o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	ended := make(chan error)
+	go func() { ended <- line.Run(ctx, n.Sim) }()
+	t.Cleanup(func() {
+		cancel()
+		<-ended
+	})
+	return line
+}
+
+// Register adds reels, each given as its JSON, through the API.
+func (s *Server) Register(reels ...string) {
+	s.t.Helper()
+	for _, reel := range reels {
+		if r := s.Do(plant.Supervisor, "POST", "/api/v1/reels", reel); r.Status != 201 {
+			s.t.Fatalf("%d %s", r.Status, r.Body)
+		}
+	}
+}
+
+// Expect fails the test unless a reply is this text, with | for a tab and ~ for a CR, after its name and SeqID.
+func Expect(t *testing.T, reply, want string) {
+	t.Helper()
+	if got := strings.NewReplacer("\t", "|", "\r", "~").Replace(strings.SplitN(reply, "\t", 3)[2]); got != want {
+		t.Errorf("\n got %s\nwant %s", got, want)
+	}
+}

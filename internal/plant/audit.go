@@ -1,0 +1,33 @@
+package plant
+
+import "time"
+
+// AuditKind is what an AuditEntry is about.
+type AuditKind string
+
+// The kinds of entry.
+const (
+	AuditReel  AuditKind = "reel"
+	AuditLot   AuditKind = "vendor_lot"
+	AuditPanel AuditKind = "panel"
+)
+
+// AuditEntry is something that a person did.
+type AuditEntry struct {
+	ID      int64
+	At      time.Time
+	User    string
+	Kind    AuditKind
+	Subject string // the reel, panel or account
+	Text    string
+}
+
+// AuditFilter selects entries, newest first.
+type AuditFilter struct {
+	Kind    AuditKind
+	Subject string
+	Page
+}
+
+// System is who acts when Linewatch does something by itself. No account can have its name.
+var System = Actor{Name: "(automatic)", Role: Supervisor}

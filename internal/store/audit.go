@@ -1,0 +1,24 @@
+package store
+
+import (
+	"context"
+	"time"
+
+	"linewatch/internal/plant"
+)
+
+func (t *tx) audit(by string, kind plant.AuditKind, subject, text string) error {
+	return t.exec(`INSERT INTO audit (at, user, kind, subject, text) VALUES (?, ?, ?, ?, ?)`, time.Now().UnixMilli(), by, kind, subject, text)
+}
+
+// Audit returns a page of what people did, and the Before of the next page, or 0.
+func (s *Store) Audit(ctx context.Context, f plant.AuditFilter) ([]plant.AuditEntry, int64, error) {
+	w := newest("id", f.Page)
+	w.and(f.Kind != "", `kind = ?`, f.Kind)
+	w.and(f.Subject != "", `subject = ?`, f.Subject)
+	entries, err := all(ctx, s, func(r row, e *plant.AuditEntry) error {
+		return r.Scan(&e.ID, instant{&e.At}, &e.User, &e.Kind, &e.Subject, &e.Text)
+	}, `SELECT id, at, user, kind, subject, text FROM audit`+w.String()+` ORDER BY id DESC LIMIT ?`, append(w.args, f.Limit+1)...)
+	entries, next := cut(entries, f.Page, func(e plant.AuditEntry) int64 { return e.ID })
+	return entries, next, err
+}
