@@ -23,6 +23,19 @@ document.addEventListener("htmx:finally:request", (event) => {
   form?.querySelector("[aria-invalid], .confirm, .outcome")?.focus();
 });
 
+// Alarms that have been handled are no longer ticked, and the note is not given to the next ones.
+document.addEventListener("htmx:finally:request", (event) => {
+  const form = event.detail.ctx.sourceElement.closest("#handle");
+  if (!form || event.detail.ctx.response?.status !== 204) return;
+  form.reset();
+  for (const box of document.querySelectorAll("main td input:checked")) box.checked = false;
+});
+
+// What a figure opens onto belongs on paper too.
+window.addEventListener("beforeprint", () => {
+  for (const details of document.querySelectorAll("details.key")) details.open = true;
+});
+
 // A confirmation names what was entered, so any change withdraws it.
 document.addEventListener("input", () => {
   for (const e of document.querySelectorAll(".command :is(.confirm, .problem)")) e.remove();
@@ -30,6 +43,8 @@ document.addEventListener("input", () => {
 
 document.addEventListener("click", (event) => {
   if (event.target.id === "notice") notify("");
+  if (event.target.dataset?.print !== undefined) window.print();
+  if (event.target.dataset?.tick) for (const box of document.querySelectorAll(`${event.target.dataset.tick} td input[type=checkbox]`)) box.checked = true;
   const within = event.target.dataset?.untick;
   if (within) for (const box of document.querySelectorAll(`${within} input:checked`)) box.click();
 });

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"linewatch/internal/floor"
@@ -36,6 +37,9 @@ func concerns(s floor.Summary) []concern {
 	for _, a := range slices.Backward(s.Alarms) {
 		c := concern{key: fmt.Sprint("alarm-", a.ID), tone: alarmTone(a), where: place(a.MachineName, a.ModuleTitle),
 			what: alarmTitle(a), href: MachineURL(a.Machine), since: a.RaisedAt, alarm: &a}
+		if a.Repeats+1 >= plant.ChatterCount {
+			c.what += " (" + strings.ToLower(repeats(a)) + ")"
+		}
 		if a.Unconfirmed {
 			c.what += " (unconfirmed: the machine stopped reporting while it was active)"
 		}

@@ -60,20 +60,7 @@ func alarmTone(a plant.Alarm) string {
 	}
 }
 
-// moduleName shortens a numbered module to M3, and leaves a named one alone.
-func moduleName(id string) string {
-	if id == plant.WholeMachine {
-		return ""
-	}
-	if id != "" && strings.Trim(id, "0123456789") == "" {
-		return "M" + id
-	}
-	return id
-}
-
-func place(machine, module string) string {
-	return strings.TrimSpace(machine + " " + moduleName(module))
-}
+var moduleName, place = plant.ModuleName, plant.PlaceName
 
 // native is the vendor's word for a state or, where there is none, why not.
 func native(m plant.Machine, module plant.Module) string {

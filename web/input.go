@@ -40,15 +40,23 @@ func (in *input) whole(field string) int {
 // Three digits behind a mark could be thousands or a fraction, so they are refused.
 var decimal = regexp.MustCompile(`^\d{1,6}([.,]\d{1,2})?$`)
 
-// minutes reads a length of time with a decimal point or comma, and returns it in seconds.
-func (in *input) minutes(field string) int {
+// decimal reads a number with a decimal point or comma. An empty input is 0.
+func (in *input) decimal(field string) float64 {
 	text := in.text(field)
-	if !decimal.MatchString(text) {
+	if text != "" && !decimal.MatchString(text) {
 		in.bad.Add(field, "must be a number from 0 to 999999, such as 5 or 2.5")
 		return 0
 	}
-	minutes, _ := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
-	return int(math.Round(minutes * 60))
+	value, _ := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
+	return value
+}
+
+// minutes reads a length of time, and returns it in seconds.
+func (in *input) minutes(field string) int {
+	if in.text(field) == "" {
+		in.bad.Add(field, "must be a number from 0 to 999999, such as 5 or 2.5")
+	}
+	return int(math.Round(in.decimal(field) * 60))
 }
 
 var decimalComma = regexp.MustCompile(`^([+-]?\d+),(\d{1,2}|\d{4,})$`)

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/a-h/templ"
-	"github.com/go-chi/chi/v5"
 
 	"linewatch/internal/floor"
 	"linewatch/internal/live"
@@ -18,8 +17,8 @@ import (
 const summarySubjects = plant.SubjectStates | plant.SubjectAlarms | plant.SubjectSlots | plant.SubjectOutput | plant.SubjectLinks |
 	plant.SubjectValues | plant.SubjectLots | plant.SubjectRecipes
 
-// summaryRefresh lets panels age out of the last hour on a line that has gone quiet.
-const summaryRefresh = 30 * time.Second
+// summaryRefresh keeps the shift's figures moving on a line that has gone quiet.
+const summaryRefresh = floor.StandingLife + time.Second
 
 func (s *server) summaryRegion(v *view, plan plant.LinePlan, show func(floor.Summary, bool) templ.Component) templ.Component {
 	f := live.Fragment{Subjects: summarySubjects, Links: plan.Sources(), Refresh: summaryRefresh}
@@ -39,33 +38,24 @@ func (s *server) overview(v *view) error {
 }
 
 func (s *server) line(v *view) error {
-	plan, ok := s.Floor.Layout.Plan(chi.URLParam(v.request, "id"))
-	if !ok {
-		return plant.ErrNotFound
-	}
-	f := live.Fragment{Subjects: plant.SubjectStates, Links: plan.Sources(), Pace: 3 * time.Second, Refresh: 10 * time.Second}
-	timeline := v.region("timeline", f, func(ctx context.Context) (templ.Component, error) { return s.timeline(ctx, plan) })
-	equipment := s.equipment(v, plan.Sources(), func(m plant.Machine) bool { return m.Line == plan.ID })
-	v.title, v.section, v.content = plan.Name, "/", templates.LinePage(s.summaryRegion(v, plan, templates.LineNow), equipment, timeline)
-	return nil
-}
-
-func (s *server) timeline(ctx context.Context, plan plant.LinePlan) (templ.Component, error) {
-	line, err := s.Floor.Line(ctx, plan)
+	plan, err := s.planOf(v.request)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	to := time.Now()
-	from := to.Add(-time.Hour)
-	var bands []templates.Band
-	for _, m := range slices.DeleteFunc(line.Machines, func(m plant.Machine) bool { return m.Abilities.Stateless }) {
-		for _, module := range m.Modules {
-			spans, err := s.Store.Timeline(ctx, m.ID, module.ID, from, to)
-			if err != nil {
-				return nil, err
-			}
-			bands = append(bands, templates.Band{Machine: m.Name, Module: module.Title(), Spans: spans})
+	f := live.Fragment{Subjects: plant.SubjectStates | plant.SubjectShifts, Links: plan.Sources(), Pace: 5 * time.Second, Refresh: 10 * time.Second}
+	shift := v.region("shift", f, func(ctx context.Context) (templ.Component, error) {
+		report, err := s.Floor.Report(ctx, plan, s.Floor.ShiftAt(plan.ID, time.Now()))
+		return templates.LineShift(report), err
+	})
+	equipment := s.equipment(v, plan.Sources(), func(m plant.Machine) bool { return m.Line == plan.ID })
+	lots := v.region("lots", live.Fragment{Subjects: plant.SubjectLots, Links: plan.Sources()}, func(ctx context.Context) (templ.Component, error) {
+		line, err := s.Floor.Line(ctx, plan)
+		if err != nil || !slices.ContainsFunc(line.Machines, func(m plant.Machine) bool { return m.Abilities.Lots }) {
+			return templ.NopComponent, err
 		}
-	}
-	return templates.Timeline(bands, from, to), nil
+		lots, _, err := s.Store.Lots(ctx, plant.LotFilter{Machines: line.MachineIDs(), Open: true, Page: plant.Page{Limit: pageLength}})
+		return templates.Card("Lots in progress", templates.LotList(lots, templates.Query{}, 0)), err
+	})
+	v.title, v.section, v.content = plan.Name, "/", templates.Stack(s.summaryRegion(v, plan, templates.LineNow), shift, lots, equipment)
+	return nil
 }

@@ -77,9 +77,7 @@ func parseReel(form url.Values) (plant.ReelEntry, error) {
 		ID: in.text("id"), Part: in.text("part"), Quantity: in.whole("quantity"), Vendor: in.text("vendor"), Lot: in.text("lot"),
 		DateCode: in.text("date_code"), Lighting: in.text("lighting_class"), Moisture: plant.ParseMoistureLevel(in.text("moisture_level")),
 	}}
-	if in.text("floor_life_hours") != "" {
-		e.Life = time.Duration(in.minutes("floor_life_hours")) * time.Minute // sixtieths of what was typed
-	}
+	e.Life = time.Duration(in.decimal("floor_life_hours") * float64(time.Hour)).Round(time.Minute)
 	in.bad.Include(e.Check())
 	return e, in.bad.Err()
 }

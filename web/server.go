@@ -97,6 +97,11 @@ func (s *server) routes(r, sockets chi.Router) {
 		"/quality":                s.quality,
 		tracePath:                 s.trace(templates.Form{}),
 		"/alarms":                 s.alarms,
+		"/escalations":            s.escalations,
+		reportsPath:               s.reports,
+		"/lines/{id}/report":      s.report(templates.Form{}),
+		"/lines/{id}/jobs":        s.targets(templates.Form{}),
+		"/stops/{id}":             s.stop(templates.Form{}),
 		"/commands":               s.commands,
 		"/commands/{id}":          s.command,
 		"/links":                  s.links,
@@ -114,13 +119,21 @@ func (s *server) routes(r, sockets chi.Router) {
 	r.Get("/machines/{id}/selection", s.as(plant.Viewer, s.selection))
 	r.Get("/messages/{id}/raw", s.as(plant.Viewer, s.rawMessage))
 	r.Get("/recipe/file", s.as(plant.Viewer, s.recipeFile))
+	r.Get("/lines/{id}/report/export", s.as(plant.Viewer, s.exportReport))
 	r.Get("/reels/export", s.as(plant.Viewer, s.exportReels))
 	r.Get("/trace/export", s.as(plant.Viewer, s.exportTrace))
 	r.Post("/account", s.as(plant.Viewer, s.changePassword))
 
 	r.Post("/machines/{id}/commands/{form}", s.as(plant.Supervisor, s.postCommand))
-	r.Post("/alarms/{id}/acknowledge", s.as(plant.Supervisor, handleAlarm(s.Store.AcknowledgeAlarm)))
-	r.Post("/alarms/{id}/close", s.as(plant.Supervisor, handleAlarm(s.Store.CloseAlarm)))
+	r.Post("/alarms/acknowledge", s.as(plant.Supervisor, handleAlarms(s.acknowledge)))
+	r.Post("/alarms/shelve", s.as(plant.Supervisor, handleAlarms(s.shelve)))
+	r.Post("/alarms/{id}/acknowledge", s.as(plant.Supervisor, handleAlarms(s.acknowledge)))
+	r.Post("/alarms/{id}/unshelve", s.as(plant.Supervisor, handleAlarms(s.unshelve)))
+	r.Post("/alarms/{id}/close", s.as(plant.Supervisor, handleAlarms(s.closeAlarm)))
+	r.Post("/lines/{id}/report/enter", s.as(plant.Supervisor, s.enter))
+	r.Post("/lines/{id}/report/remove", s.as(plant.Supervisor, s.removeEntry))
+	r.Post("/lines/{id}/jobs", s.as(plant.Supervisor, s.setTarget))
+	r.Post("/stops/{id}", s.as(plant.Supervisor, s.explainStop))
 	r.Post(reelsPath, s.as(plant.Supervisor, s.addReel))
 	r.Post("/reel/{action}", s.as(plant.Supervisor, s.changeReel))
 	r.Post("/reels/import", s.as(plant.Supervisor, s.importReels))

@@ -31,11 +31,13 @@ type builder func(*view) error
 
 // view is a page being built.
 type view struct {
-	request *http.Request
-	site    templates.Site
-	actor   plant.Actor
-	query   templates.Query
+	request   *http.Request
+	site      templates.Site
+	actor     plant.Actor
+	query     templates.Query
+	forSocket bool // only its fragments are wanted
 
+	status    int // 0 for the usual one
 	title     string
 	section   string
 	content   templ.Component
@@ -50,7 +52,7 @@ type loader func(context.Context) (templ.Component, error)
 func (s *server) newView(r *http.Request) *view {
 	query := templates.Query{Path: strings.TrimPrefix(r.URL.Path, socketPrefix), Values: r.URL.Query()}
 	query.Del("token")
-	return &view{request: r, site: s.Site, actor: actorOf(r), query: query}
+	return &view{request: r, site: s.Site, actor: actorOf(r), query: query, forSocket: query.Path != r.URL.Path}
 }
 
 // region returns a part of the page that is kept live. Unless f has a Key, it
@@ -115,11 +117,11 @@ func (s *server) page(build builder) handler {
 }
 
 func (s *server) show(w http.ResponseWriter, r *http.Request, status int, build builder) error {
-	_, page, err := s.compose(r, build)
+	v, page, err := s.compose(r, build)
 	if err != nil {
 		return err
 	}
-	return render(w, r, status, page)
+	return render(w, r, cmp.Or(v.status, status), page)
 }
 
 func (s *server) status(v *view) templ.Component {

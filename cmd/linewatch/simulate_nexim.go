@@ -17,10 +17,11 @@ func simulateNexim() *cobra.Command {
 	s := simulationFlags(cmd, "127.0.0.1:30040")
 	modules := cmd.Flags().IntSlice("modules", []int{4, 2}, "the number of modules of each machine")
 	lanes := cmd.Flags().Int("lanes", 1, "1 or 2")
+	steady := cmd.Flags().Bool("steady", false, "no stops, late splices or changeovers")
 	replay := cmd.Flags().String("replay", "", "play the capture in `FILE` instead: JSON lines with logged, dir and payload; without --speed, with no pauses")
 	exit := cmd.Flags().Bool("exit", false, "end after the replay, and not with Ctrl-C; the host then shows its modules as unknown")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		options := nexim.Options{Seed: s.seed, Speed: s.speed}
+		options := nexim.Options{Steady: *steady, Seed: s.seed, Speed: s.speed}
 		for _, n := range *modules {
 			options.Machines = append(options.Machines, nexim.Machine{Modules: n, Lanes: *lanes})
 		}

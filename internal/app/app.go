@@ -14,6 +14,7 @@ import (
 	"linewatch/internal/auth"
 	"linewatch/internal/command"
 	"linewatch/internal/config"
+	"linewatch/internal/escalate"
 	"linewatch/internal/floor"
 	"linewatch/internal/link"
 	"linewatch/internal/live"
@@ -37,6 +38,7 @@ type Options struct {
 type App struct {
 	Store    *store.Store
 	Accounts *auth.Accounts
+	Floor    *floor.Floor
 	Supply   supply.Desk
 
 	listener net.Listener
@@ -44,6 +46,7 @@ type App struct {
 	hub      *live.Hub
 	desk     *command.Desk
 	runners  []*link.Runner
+	watches  []escalate.Watch
 	log      *slog.Logger
 }
 
@@ -62,7 +65,13 @@ func Open(ctx context.Context, c config.Config, o Options) (*App, error) {
 		a.runners = append(a.runners, link.NewRunner(l, a.Store, c.StoreTimeout, a.hub.Publish, o.Log))
 	}
 	f := floor.New(c.Layout, a.Store, a.runners)
-	f.LifeWarning = c.LifeWarning
+	a.Floor, f.LifeWarning, f.StopReasons = f, c.LifeWarning, c.StopReasons
+	if f.Calendar, err = a.Store.AdoptCalendar(context.WithoutCancel(ctx), c.Calendar, time.Now()); err != nil {
+		return nil, errors.Join(fmt.Errorf("cannot write to the database: %w", err), a.Close())
+	}
+	for _, hook := range c.Webhooks {
+		a.watches = append(a.watches, escalate.Watch{Hook: hook, Floor: f, Store: a.Store, Log: o.Log})
+	}
 	a.Accounts, a.desk = auth.NewAccounts(a.Store), command.NewDesk(f, a.Store, o.Log)
 	a.Supply = supply.Desk{Register: supply.Register{Store: a.Store}, Floor: f, Commands: a.desk}
 	a.server = &http.Server{
@@ -91,6 +100,10 @@ func (a *App) Run(ctx context.Context) error {
 	parts.Go(func() { a.hub.Run(running) })
 	parts.Go(func() { a.lapse(running) })
 	parts.Go(func() { a.Supply.Watch(running, a.log) })
+	parts.Go(func() { a.tally(running) })
+	for _, w := range a.watches {
+		parts.Go(func() { w.Run(running) })
+	}
 	for _, r := range a.runners {
 		parts.Go(func() { r.Run(running) })
 	}
@@ -117,6 +130,14 @@ func (a *App) Run(ctx context.Context) error {
 // lapse ends shortages as their time comes. One that the store cannot take now is due again a moment later.
 func (a *App) lapse(ctx context.Context) {
 	link.Every(ctx, 2*time.Second, func() { _ = a.Store.LapseAlarms(ctx, time.Now()) })
+}
+
+func (a *App) tally(ctx context.Context) {
+	link.Every(ctx, time.Minute, func() {
+		if err := a.Floor.KeepTallies(ctx); err != nil && ctx.Err() == nil {
+			a.log.Error("half hours are not being summed up, so long reports are slow", "reason", err)
+		}
+	})
 }
 
 // Close frees the port and the database.

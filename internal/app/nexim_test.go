@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"linewatch/internal/app/apptest"
 	"linewatch/internal/link/linktest"
@@ -41,10 +40,10 @@ func TestASimulatedLineIsCountedExactly(t *testing.T) {
 		t.Fatal(err)
 	}
 	for name, own := range line.Ledger() {
-		output, _, err := n.Store.Output(t.Context(), plant.NewMachineID("nxt", name), time.Time{})
+		output := n.Output(plant.NewMachineID("nxt", name))
 		alarms := apptest.Get[[]struct{}](n.Server, "/alarms?machine=nxt."+name)
-		if err != nil || output.Panels != own.Panels || len(alarms) != own.Acknowledged["MCALARMON"] {
-			t.Errorf("%s: %d panels and %d alarms (%v); the simulator has %+v", name, output.Panels, len(alarms), err, own)
+		if output.Panels != own.Panels || len(alarms) != own.Acknowledged["MCALARMON"] {
+			t.Errorf("%s: %d panels and %d alarms; the simulator has %+v", name, output.Panels, len(alarms), own)
 		}
 	}
 	if link := apptest.Get[[]apptest.Link](n.Server, "/links")[0]; link.Unreadable != 0 || len(n.Sim.Faults()) != 0 {

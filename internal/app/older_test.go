@@ -44,7 +44,7 @@ func TestAFlexaLineIsCountedOnceInEitherForm(t *testing.T) {
 			panels, boards := sim.Output(name)
 			linktest.Eventually(t, fmt.Sprint(panels, " panels and ", sim.Picks(name), " picks at ", name), func() bool {
 				id := plant.NewMachineID("monitor", name)
-				output, _, _ := s.Store.Output(t.Context(), id, time.Time{})
+				output := s.Output(id)
 				parts, _ := s.Store.Pickers(t.Context(), plant.PickFilter{Machines: []plant.MachineID{id}, Kind: plant.ByPart, Period: plant.Last(time.Hour)})
 				picks := 0
 				for _, p := range parts {
@@ -57,7 +57,8 @@ func TestAFlexaLineIsCountedOnceInEitherForm(t *testing.T) {
 		if panels == fed {
 			t.Error("no panel was in pass mode")
 		}
-		waitPage(t, s, "/lines/smt2", fmt.Sprintf("at NXT3</dt><dd>%d<", panels), fmt.Sprintf("Boards</dt><dd>%d<", boards))
+		waitPage(t, s, "/lines/smt2/report?from=2020-01-01", fmt.Sprintf("Counted at NXT3, with %d boards", boards))
+		s.WaitFor("/lines/smt2/report?from=2020-01-01", fmt.Sprintf(`"to":"[^"]*","panels":%d,"boards":%d,`, panels, boards))
 		s.WaitFor("/links", `"unreadable":0`)
 	}
 }
@@ -78,7 +79,7 @@ func TestShortagesDoNotMultiplyAndEndByHandOrByTime(t *testing.T) {
 	s := apptest.Start(t, fmt.Sprintf(flexaLine+"[[line.link]]\nid = 'tcm'\nprotocol = 'tcmx'\nchecksum = 'complement'\nlisten = %q", placers.Addr(), address))
 	linktest.Eventually(t, "the last panel", placers.Done)
 	// Without its link, it leaves the line's state and figures alone.
-	waitPage(t, s, "/lines/smt2", `</h1><span class="state" data-state="starved">`, "at NXT3</dt><dd>5<", "No link")
+	waitPage(t, s, "/lines/smt2", `</h1><span class="state" data-state="starved">`, "Panels</dt><dd>5<", "No link")
 
 	machine, err := tcmx.Start(tcmx.Options{Dial: address, Timer: linktest.Patience, Log: linktest.Logger(t)})
 	check(t, err)

@@ -10,9 +10,11 @@ import (
 	_ "time/tzdata" // a plant's computer may have no zone database
 
 	"linewatch/internal/charset"
+	"linewatch/internal/escalate"
 	"linewatch/internal/link"
 	"linewatch/internal/plant"
 	"linewatch/internal/settings"
+	"linewatch/internal/shift"
 )
 
 // Example is a commented file to start from.
@@ -28,6 +30,9 @@ type Config struct {
 	StoreTimeout time.Duration // the longest that a reply waits for the disk
 	MissLimit    float64       // a higher share of missed picks is marked
 	LifeWarning  time.Duration // before the end of a reel's floor life
+	Calendar     shift.Version
+	StopReasons  []string
+	Webhooks     []escalate.Hook
 	Layout       plant.Layout
 	Links        []link.Config
 }
@@ -69,7 +74,18 @@ func read(file *settings.File, protocols []link.Protocol) (Config, error) {
 			c.readClaim(&c.Layout[i], claim)
 		}
 	}
+	c.readCalendar(file.Table)
+	if c.StopReasons = file.Strings("stop_reasons"); len(c.StopReasons) == 0 {
+		c.StopReasons = defaultStopReasons
+	}
+	for _, t := range file.Tables("webhook") {
+		c.readWebhook(t)
+	}
 	return c, file.Err()
+}
+
+var defaultStopReasons = []string{
+	"Material missing", "Feeder or splice fault", "Nozzle or head fault", "Panel jam", "Quality check", "Program or set-up error", "No operator", "Breakdown", "Other",
 }
 
 func zone(t *settings.Table) *time.Location {
@@ -94,7 +110,7 @@ func id(t *settings.Table) string {
 
 func (c *Config) readLine(t *settings.Table, protocols []link.Protocol) {
 	plan := plant.LinePlan{ID: id(t)}
-	plan.Name = t.String("name", plan.ID)
+	plan.Name, plan.OutputAt = t.String("name", plan.ID), t.String("output_at", "")
 	if _, taken := c.Layout.Plan(plan.ID); taken {
 		t.Refuse("id", "another line is already called %q", plan.ID)
 	}

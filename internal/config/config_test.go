@@ -22,6 +22,8 @@ protocol = "nexim"
 address = "127.0.0.1:30040"
 `
 
+const night = "[[shift]]\nname = 'N'\nstart = '22:00'\nend = '06:00'\n"
+
 func parse(text string) (config.Config, error) {
 	return config.Parse(filepath.Join("site", "lw.toml"), []byte(text), app.Protocols)
 }
@@ -49,29 +51,35 @@ func TestAFileAsEditorsSaveIt(t *testing.T) {
 func TestAMistakeNamesFileLineAndKey(t *testing.T) {
 	second := strings.NewReplacer(`"a"`, `"b"`, `"nxt"`, `"two"`, "30040", "30041").Replace(oneLink)
 	for text, want := range map[string]string{
-		"lisen = 'x'":                        "lw.toml:1: lisen: unknown key; known here: data, ",
-		"\nlisten = 8080":                    `lw.toml:2: listen: must be text in "quotes"`,
-		"listen = 'localhost'":               `lw.toml:1: listen: "localhost" is not "host:port"`,
-		"timezone = 'Mars/Olympus'":          `lw.toml:1: timezone: "Mars/Olympus" is not a time zone`,
-		"timezone = UTC":                     `lw.toml:1: timezone: `,
-		`data = "C:\Linewatch"`:              `'single quotes'`,
-		"store_timeout = '3'":                "lw.toml:1: store_timeout: must be a time with its unit",
-		"miss_limit_percent = nan":           "lw.toml:1: miss_limit_percent: must be from 0 to 100",
-		"\n\n[line]\nid = 'a'":               "lw.toml:3: line: must be a list of tables, each under [[line]]",
-		"\n[[line]]\nname = 'x'":             "lw.toml:2: line.id: is needed",
-		"[[line]]\nid = 'a b'":               `lw.toml:2: line.id: "a b" must be`,
-		"# \xfc\n":                           "lw.toml:1: this line is not UTF-8",
-		oneLink + second + "adress = 'x'":    "lw.toml:15: line.link.adress: unknown key",
-		oneLink + "address = 'x'":            "lw.toml:8: address: ",
-		oneLink + "encoding = 'ebcdic'":      `lw.toml:8: line.link.encoding: "ebcdic" is not one of utf-8,`,
-		oneLink + "verify = 'maybe'":         "lw.toml:8: line.link.verify: ",
-		oneLink + "skip_events = ['NOSUCH']": "lw.toml:8: line.link.skip_events: ",
-		oneLink + oneLink:                    `lw.toml:12: line.link.id: another link is already called "nxt"`,
-		strings.Repeat("#", 1<<20+1):         "larger than 1048576 bytes",
-		oneLink + "[[line.link]]\nid = 'b'\nprotocol = 'smema'\nport = 1":                           `lw.toml:10: line.link.protocol: "smema" is not one of nexim`,
-		oneLink + "[[line.link]]\nid = 'b'\nprotocol = 'nexim'":                                     "lw.toml:8: line.link.address: is needed",
-		oneLink + strings.Replace(second, "30041", "30040", 1):                                      `link "nxt" already uses 127.0.0.1:30040`,
-		oneLink + "[[line.machine]]\nlink = 'x'\nname = 'M'":                                        `lw.toml:9: line.machine.link: there is no link called "x"`,
+		"lisen = 'x'":                     "lw.toml:1: lisen: unknown key; known here: data, ",
+		"\nlisten = 8080":                 `lw.toml:2: listen: must be text in "quotes"`,
+		"listen = 'localhost'":            `lw.toml:1: listen: "localhost" is not "host:port"`,
+		"timezone = 'Mars/Olympus'":       `lw.toml:1: timezone: "Mars/Olympus" is not a time zone`,
+		"timezone = UTC":                  `lw.toml:1: timezone: `,
+		`data = "C:\Linewatch"`:           `'single quotes'`,
+		"store_timeout = '3'":             "lw.toml:1: store_timeout: must be a time with its unit",
+		"miss_limit_percent = nan":        "lw.toml:1: miss_limit_percent: must be from 0 to 100",
+		"\n\n[line]\nid = 'a'":            "lw.toml:3: line: must be a list of tables, each under [[line]]",
+		"\n[[line]]\nname = 'x'":          "lw.toml:2: line.id: is needed",
+		"[[line]]\nid = 'a b'":            `lw.toml:2: line.id: "a b" must be`,
+		"# \xfc\n":                        "lw.toml:1: this line is not UTF-8",
+		oneLink + second + "adress = 'x'": "lw.toml:15: line.link.adress: unknown key",
+		night + "[[shift]]\nname = 'E'\nstart = '05:30'\nend = '14:00'":   `lw.toml:7: shift.start: shift "E" overlaps shift "N"`,
+		night + "breaks = ['05:45-06:15']":                                `lw.toml:5: shift.breaks: "05:45-06:15" is not within shift "N"`,
+		night + "days = ['mo']":                                           `lw.toml:5: shift.days: "mo" is not a day`,
+		night + "lines = ['x']":                                           `lw.toml:5: shift.lines: there is no line called "x"`,
+		"holidays = ['25.12.']":                                           `lw.toml:1: holidays: "25.12." is not a date`,
+		"[[webhook]]\nurl = 'ftp://x'":                                    "lw.toml:2: webhook.url: must start with http",
+		oneLink + "address = 'x'":                                         "lw.toml:8: address: ",
+		oneLink + "encoding = 'ebcdic'":                                   `lw.toml:8: line.link.encoding: "ebcdic" is not one of utf-8,`,
+		oneLink + "verify = 'maybe'":                                      "lw.toml:8: line.link.verify: ",
+		oneLink + "skip_events = ['NOSUCH']":                              "lw.toml:8: line.link.skip_events: ",
+		oneLink + oneLink:                                                 `lw.toml:12: line.link.id: another link is already called "nxt"`,
+		strings.Repeat("#", 1<<20+1):                                      "larger than 1048576 bytes",
+		oneLink + "[[line.link]]\nid = 'b'\nprotocol = 'smema'\nport = 1": `lw.toml:10: line.link.protocol: "smema" is not one of nexim`,
+		oneLink + "[[line.link]]\nid = 'b'\nprotocol = 'nexim'":           "lw.toml:8: line.link.address: is needed",
+		oneLink + strings.Replace(second, "30041", "30040", 1):            `link "nxt" already uses 127.0.0.1:30040`,
+		oneLink + "[[line.machine]]\nlink = 'x'\nname = 'M'":              `lw.toml:9: line.machine.link: there is no link called "x"`,
 		oneLink + "[[line]]\nid = 'b'\nmachine = [\n{link='nxt',name='M'},\n{link='nxt',name='M'}]": `lw.toml:12: line.machine.name: line "b" already claims "M"`,
 	} {
 		if _, err := parse(text); err == nil || !strings.Contains(err.Error(), want) {

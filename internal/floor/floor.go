@@ -5,10 +5,12 @@ package floor
 import (
 	"context"
 	"slices"
+	"sync"
 	"time"
 
 	"linewatch/internal/link"
 	"linewatch/internal/plant"
+	"linewatch/internal/shift"
 	"linewatch/internal/store"
 )
 
@@ -17,8 +19,12 @@ type Floor struct {
 	Layout plant.Layout
 	// LifeWarning is how long before the end of its floor life a reel wants attention.
 	LifeWarning time.Duration
-	store       *store.Store
-	runners     []*link.Runner
+	Calendar    shift.Calendar
+	StopReasons []string // that a supervisor may give
+
+	standings sync.Map // of *standing, by line
+	store     *store.Store
+	runners   []*link.Runner
 }
 
 // New returns the floor that these links report on.

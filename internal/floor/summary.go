@@ -8,9 +8,6 @@ import (
 	"linewatch/internal/plant"
 )
 
-// OutputPeriod is how far back the output of a summary is counted.
-const OutputPeriod = time.Hour
-
 // maxListed is more active alarms or open lots than a line page can usefully list.
 const maxListed = 50
 
@@ -24,8 +21,8 @@ type Summary struct {
 	Lots      []plant.Lot      // open ones
 	Drifts    []plant.HeldRecipe
 	Values    map[plant.MachineID][]plant.Value // of the machines with zones
-	Output    plant.Output                      // in the last OutputPeriod
-	CountedAt string                            // the machine that Output is from; "" if none has reported a panel
+	Standing  Report                            // its figures in the running shift; none for a single machine
+	Raised    int                               // alarms in the last plant.FloodPeriod
 }
 
 // Stop is a module that is down.
@@ -40,7 +37,11 @@ func (f *Floor) Summarize(ctx context.Context, plan plant.LinePlan) (Summary, er
 	if err != nil {
 		return Summary{}, err
 	}
-	return f.summarize(ctx, line)
+	s, err := f.summarize(ctx, line)
+	if err == nil {
+		s.Standing, err = f.standingOf(ctx, line)
+	}
+	return s, err
 }
 
 // SummarizeMachine is Summarize as if one machine were a line.
@@ -57,7 +58,7 @@ func (f *Floor) summarize(ctx context.Context, line plant.Line) (s Summary, err 
 		s.Links = f.Health(line.Sources()...)
 	}
 	ids := s.MachineIDs()
-	if s.Alarms, _, err = f.store.Alarms(ctx, plant.AlarmFilter{Active: new(true), Machines: ids, Page: plant.Page{Limit: maxListed}}); err != nil {
+	if s.Alarms, _, err = f.store.Alarms(ctx, plant.AlarmFilter{Active: new(true), Unshelved: true, Machines: ids, Page: plant.Page{Limit: maxListed}}); err != nil {
 		return s, err
 	}
 	if s.Slots, err = f.banked(f.store.TroubledSlots(ctx, time.Now().Add(f.LifeWarning), ids...)); err != nil {
@@ -66,18 +67,10 @@ func (f *Floor) summarize(ctx context.Context, line plant.Line) (s Summary, err 
 	if s.Forecasts, err = f.Forecasts(ctx, s.Machines...); err != nil {
 		return s, err
 	}
-	if err := f.addProcess(ctx, &s); err != nil {
+	if s.Raised, err = f.store.CountRaised(ctx, ids, time.Now().Add(-plant.FloodPeriod)); err != nil {
 		return s, err
 	}
-	// A panel is output when it is through the last machine that counts panels.
-	for _, m := range slices.Backward(s.Machines) {
-		output, counts, err := f.store.Output(ctx, m.ID, time.Now().Add(-OutputPeriod))
-		if err != nil || counts {
-			s.Output, s.CountedAt = output, m.Name
-			return s, err
-		}
-	}
-	return s, nil
+	return s, f.addProcess(ctx, &s)
 }
 
 // addProcess reads what only some machines have, and so skips a line without any.

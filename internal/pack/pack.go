@@ -15,6 +15,7 @@ const (
 	wholeText byte = iota + 1
 	textColumns
 	placementColumns
+	tallySums
 )
 
 // maxSize is above the largest frame of any protocol.

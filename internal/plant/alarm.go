@@ -1,6 +1,9 @@
 package plant
 
-import "time"
+import (
+	"cmp"
+	"time"
+)
 
 // Severity is how much an alarm matters.
 type Severity string
@@ -32,6 +35,36 @@ type Alarm struct {
 	Unconfirmed    bool // it was active when the link dropped, and may be over
 	AcknowledgedAt time.Time
 	AcknowledgedBy string
+	Note           string // given with the acknowledgement
+
+	// An alarm that is raised again within ChatterGap continues a run.
+	Run     int64 // the ID of the run's first
+	FirstAt time.Time
+	Repeats int // occurrences before this one
+	Shelf   Shelf
+}
+
+// Shelf keeps an alarm code of a module out of sight for a time.
+type Shelf struct {
+	Until      time.Time // zero if it is not shelved
+	Reason, By string
+}
+
+// ISA-18.2's measures: three occurrences a minute are chatter, and more than ten alarms in ten minutes a flood.
+const (
+	ChatterGap   = time.Minute
+	ChatterCount = 3
+	FloodPeriod  = 10 * time.Minute
+	FloodCount   = 10
+	LongestShelf = 7 * 24 * time.Hour
+)
+
+// CheckShelf refuses a shelf without a reason or an end in sight.
+func CheckShelf(length time.Duration, reason string) error {
+	if length < time.Minute || length > LongestShelf {
+		return Refuse("minutes", "must be from 1 to %.0f", LongestShelf.Minutes())
+	}
+	return cmp.Or(required("note", reason), CheckNote("note", reason))
 }
 
 // Active reports whether the alarm has not been cleared.
@@ -39,10 +72,16 @@ func (a Alarm) Active() bool { return a.ClearedAt.IsZero() }
 
 // AlarmFilter selects alarms, newest first.
 type AlarmFilter struct {
-	Active   *bool       // nil: both
-	Machines []MachineID // nil: all
-	Search   string      // in code and text
-	From, To time.Time   // if set, only those that were active in between
+	Active         *bool       // nil: both
+	Machines       []MachineID // nil: all
+	Code, Person   string      // Person has acknowledged or closed it
+	Unacknowledged bool        // and still wants it: not raised on the shelf, nor repeated since
+	Handled        bool        // the others
+	Unshelved      bool
+	OnShelf        bool      // the occurrences that were shelved
+	Grouped        bool      // of a run, only the latest
+	Search         string    // in code and text
+	From, To       time.Time // if set, only those that were active in between
 	Page
 }
 

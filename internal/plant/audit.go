@@ -9,6 +9,8 @@ type AuditKind string
 const (
 	AuditReel  AuditKind = "reel"
 	AuditLot   AuditKind = "vendor_lot"
+	AuditAlarm AuditKind = "alarm"
+	AuditShift AuditKind = "shift"
 	AuditPanel AuditKind = "panel"
 )
 

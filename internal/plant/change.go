@@ -13,6 +13,8 @@ const (
 	SubjectReels // the register, quarantines and holds
 	SubjectVerdicts
 	SubjectOutput
+	SubjectShifts // targets, scrap, notes and the reasons of stops
+	SubjectEscalations
 	SubjectValues
 	SubjectLots
 	SubjectRecipes

@@ -13,10 +13,11 @@ type Layout []LinePlan
 // LinePlan says which machines belong to a line: those that it claims by
 // name, and those on its own links that no line claims.
 type LinePlan struct {
-	ID     string
-	Name   string
-	Links  []string
-	Claims []MachineID // in the direction of flow
+	ID       string
+	Name     string
+	Links    []string
+	Claims   []MachineID // in the direction of flow
+	OutputAt string      // the name or ID of the machine that counts its output; "" for the last that reports any
 }
 
 // Line is a line with the machines that have reported.
@@ -47,6 +48,9 @@ func (l Layout) LineOf(machine MachineID) string {
 	}
 	return home
 }
+
+// CountsAt reports whether a machine is the one that is configured to count the output.
+func (p LinePlan) CountsAt(m Machine) bool { return p.OutputAt == m.Name || p.OutputAt == string(m.ID) }
 
 // Sources returns every link that may carry a machine of the line.
 func (p LinePlan) Sources() []string {

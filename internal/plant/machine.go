@@ -121,3 +121,19 @@ type Output struct {
 	Panels int
 	Boards int
 }
+
+// ModuleName shortens a numbered module to M3, and leaves a named one alone.
+func ModuleName(id string) string {
+	if id == WholeMachine {
+		return ""
+	}
+	if id != "" && strings.Trim(id, "0123456789") == "" {
+		return "M" + id
+	}
+	return id
+}
+
+// PlaceName names a module with its machine.
+func PlaceName(machine, module string) string {
+	return strings.TrimSpace(machine + " " + ModuleName(module))
+}

@@ -8,6 +8,23 @@ import (
 // Period is the time from From up to, and not including, To.
 type Period struct{ From, To time.Time }
 
+// Always holds every time that can be stored.
+var Always = Period{time.Time{}, time.Date(9999, 1, 1, 0, 0, 0, 0, time.UTC)}
+
+// Within returns the part of p that lies in another. It has no length if there is none.
+func (p Period) Within(o Period) Period {
+	if p.From.Before(o.From) {
+		p.From = o.From
+	}
+	if p.To.After(o.To) {
+		p.To = o.To
+	}
+	if p.To.Before(p.From) {
+		p.To = p.From
+	}
+	return p
+}
+
 // Last is the period of a length that ends now.
 func Last(length time.Duration) Period {
 	now := time.Now()
@@ -42,8 +59,11 @@ func ParsePeriod(from, to string, zone *time.Location, fallback Period) (Period,
 	if strings.TrimSpace(from) == "" && !p.From.Before(p.To) {
 		p.From = p.To.Add(-fallback.Length())
 	}
+	p = Period{p.From.Truncate(time.Millisecond), p.To.Truncate(time.Millisecond)}
 	if bad == nil && !p.From.Before(p.To) {
 		bad.Add("to", "must be later than from: the period is reversed, or empty")
+	} else if p.Length() > 200*365*24*time.Hour {
+		bad.Add("from", "makes the period longer than 200 years")
 	}
 	return p, bad.Err()
 }

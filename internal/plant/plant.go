@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"unicode/utf8"
 )
 
 // Errors whose meaning is the same on a page, in the API and on the command line.
@@ -68,4 +69,15 @@ func (v Invalid) Error() string {
 		parts[i] = e.Field + ": " + e.Reason
 	}
 	return strings.Join(parts, "; ")
+}
+
+// MaxNote is the most characters in a person's note.
+const MaxNote = 2000
+
+// CheckNote refuses a note that is too long, or not text.
+func CheckNote(field, text string) error {
+	if !utf8.ValidString(text) || utf8.RuneCountInString(text) > MaxNote {
+		return Refuse(field, "must be text of at most %d characters", MaxNote)
+	}
+	return nil
 }

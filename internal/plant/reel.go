@@ -1,7 +1,6 @@
 package plant
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -69,10 +68,7 @@ type Place struct {
 }
 
 func (p Place) String() string {
-	if p.Module == WholeMachine {
-		return fmt.Sprintf("%s slot %s", p.MachineName, p.Position)
-	}
-	return fmt.Sprintf("%s M%s slot %s", p.MachineName, p.Module, p.Position)
+	return PlaceName(p.MachineName, p.Module) + " slot " + p.Position.String()
 }
 
 // Seat is a feeder in a machine, with its reel.

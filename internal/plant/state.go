@@ -27,6 +27,14 @@ const (
 // states, so that a machine never looks fine on the word of some modules only.
 var States = []State{Stopped, WaitingParts, Maintenance, Setup, Unknown, Off, Idle, Blocked, Starved, Running}
 
+// Index is the place of s in States. What is no state counts as Unknown.
+func (s State) Index() int {
+	if i := slices.Index(States, s); i >= 0 {
+		return i
+	}
+	return Unknown.Index()
+}
+
 // WorseThan reports whether s needs a person more than other does.
 func (s State) WorseThan(other State) bool {
 	return slices.Index(States, s) < slices.Index(States, other)
@@ -41,6 +49,5 @@ func (s State) Flowing() bool { return s == Running || s == Starved || s == Bloc
 // Span is a stretch of time that a module spent in one state.
 type Span struct {
 	State    State
-	Native   string
 	From, To time.Time
 }

@@ -26,7 +26,7 @@ func TestTimeline(t *testing.T) {
 		35: "stopped 35-45, unknown 45-60, idle 60-70",
 	} {
 		var got []string
-		for _, s := range must(f.Timeline(t.Context(), nxt, "1", at(from), at(70))) {
+		for _, s := range must(spansOf(f.reading(t.Context()), 1, plant.Period{From: at(from), To: at(70)})) {
 			got = append(got, fmt.Sprintf("%s %.0f-%.0f", s.State, s.From.Sub(start).Seconds(), s.To.Sub(start).Seconds()))
 		}
 		if strings.Join(got, ", ") != want {
@@ -45,8 +45,9 @@ func TestATimelineAlwaysCoversItsPeriod(t *testing.T) {
 		}
 		f.record(0)
 		from := at(second.Draw(r, "from"))
+		module := must(one(t.Context(), f.Store, scalar[int64], `SELECT coalesce(max(id), 0) FROM module`))
 		reached, state := from, plant.State("")
-		for _, s := range must(f.Timeline(t.Context(), plant.NewMachineID("l", origin.Machine), origin.Module, from, from.Add(5*time.Second))) {
+		for _, s := range must(spansOf(f.reading(t.Context()), module, plant.Period{From: from, To: from.Add(5 * time.Second)})) {
 			if !s.From.Equal(reached) || !s.To.After(s.From) || s.State == state {
 				r.Fatalf("%+v follows %s at %s", s, state, reached)
 			}
@@ -108,8 +109,8 @@ func TestAPanelCountsOnce(t *testing.T) {
 			second++
 			f.record(second, plant.PanelCompleted{Origin: module, Panel: step.panel, Boards: 4})
 		}
-		if got, _, err := f.Output(t.Context(), nxt, start); got != (plant.Output{Panels: step.want, Boards: 4 * step.want}) || err != nil {
-			t.Fatalf("%s: %+v, want %d panels (%v)", step.why, got, step.want, err)
+		if got := f.output(); got != (plant.Output{Panels: step.want, Boards: 4 * step.want}) {
+			t.Fatalf("%s: %+v, want %d panels", step.why, got, step.want)
 		}
 	}
 }

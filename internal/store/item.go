@@ -62,7 +62,7 @@ func (s scene) addStep(item int64, phase plant.Phase, seen plant.Sighting) error
 	if err := s.exec(`UPDATE item_step SET good = ? WHERE item = ? AND module = ?`, seen.Good, item, seen.Module); err != nil || !seen.Last {
 		return err
 	}
-	return s.exec(`UPDATE item SET finished = 1 WHERE id = ?`, item)
+	return s.exec(`UPDATE item SET finished = 1, finished_at = iif(parent = 0, coalesce(finished_at, ?), NULL) WHERE id = ?`, s.at, item)
 }
 
 // moduleTitle is the label of a module of a machine, or its ID if it has none.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -25,6 +26,8 @@ type machineRow struct {
 	nativeLine string
 	drift      time.Duration
 	modules    map[string]*moduleRow
+	tallied    int64          // machine.tallied_until
+	jobs       map[int]string // of the latest new panel, by lane
 	sources    map[sourceKey]int64
 }
 
@@ -41,6 +44,9 @@ func (t *tx) locate(link string, at time.Time, origin plant.Origin) (s scene, er
 	if s.machine, err = s.ensureMachine(origin.Machine); err == nil && origin.Module != "" {
 		s.module, err = s.ensureModule(origin.Module)
 	}
+	if err == nil {
+		err = s.reopen(s.at)
+	}
 	return s, err
 }
 
@@ -52,9 +58,10 @@ func (s scene) ensureMachine(name string) (*machineRow, error) {
 		return nil, errors.New("no machine is named")
 	}
 	key := plant.NewMachineID(s.link, name)
-	m, found, err := find(s.tx, func(r row, m *machineRow) error { return r.Scan(&m.id, &m.nativeLine, millis{&m.drift}) },
-		`SELECT id, native_line, drift FROM machine WHERE key = ?`, key)
+	m, found, err := find(s.tx, func(r row, m *machineRow) error { return r.Scan(&m.id, &m.nativeLine, millis{&m.drift}, &m.tallied) },
+		`SELECT id, native_line, drift, tallied_until FROM machine WHERE key = ?`, key)
 	if err == nil && !found {
+		m.tallied = math.MaxInt64
 		m.id, err = s.insertWithin(MaxMachinesPerLink, "machines on a link",
 			`SELECT count(*) FROM machine WHERE link = ?`,
 			`INSERT INTO machine (link, key, name) VALUES (?, ?, ?)`, s.link, key, name)
@@ -62,7 +69,7 @@ func (s scene) ensureMachine(name string) (*machineRow, error) {
 	if err != nil {
 		return nil, err
 	}
-	m.modules = map[string]*moduleRow{}
+	m.modules, m.jobs = map[string]*moduleRow{}, map[int]string{}
 	s.machines[machineKey{s.link, name}] = &m
 	return &m, nil
 }

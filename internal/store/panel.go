@@ -1,7 +1,7 @@
 package store
 
 import (
-	"context"
+	"cmp"
 	"database/sql"
 	"time"
 
@@ -58,7 +58,8 @@ func (s scene) completePanel(e plant.PanelCompleted) error {
 // given belongs to a new panel.
 func (s scene) countPanel(e plant.PanelCompleted) (int64, error) {
 	p := e.Panel
-	id, found, err := find(s.tx, scalar[int64], `SELECT id FROM (
+	var latest int64
+	id, found, err := find(s.tx, func(r row, id *int64) error { return r.Scan(id, &latest) }, `SELECT id, completed_at FROM (
 			SELECT id, completed_at, row_number() OVER (ORDER BY completed_at DESC, id DESC) AS rank FROM (
 				SELECT id, completed_at FROM panel INDEXED BY panel_by_serial
 				WHERE machine = ? AND serial = ? AND completed_at > ? AND lane = ? AND program = ? ORDER BY completed_at DESC, id DESC LIMIT 32)
@@ -68,25 +69,19 @@ func (s scene) countPanel(e plant.PanelCompleted) (int64, error) {
 		return 0, err
 	}
 	if found {
-		return id, s.exec(`UPDATE panel SET completed_at = ?, pass = pass AND ?, boards = max(boards, ?), skipped = max(skipped, ?)
-			WHERE id = ?`, s.at, p.Pass, e.Boards, e.Skipped, id)
+		return id, cmp.Or(s.reopen(latest), s.exec(`UPDATE panel SET completed_at = ?, pass = pass AND ?, boards = max(boards, ?), skipped = max(skipped, ?)
+			WHERE id = ?`, s.at, p.Pass, e.Boards, e.Skipped, id))
 	}
-	return s.insert(`INSERT INTO panel (machine, lane, program, serial, pass, boards, skipped, completed_at)
+	id, err = s.insert(`INSERT INTO panel (machine, lane, program, serial, pass, boards, skipped, completed_at)
 		VALUES (?, ?, ?, ?, ?, ?, ?, ?)`, s.machine.id, p.Number, p.Program, p.Serial, p.Pass, e.Boards, e.Skipped, s.at)
+	if err != nil || p.Pass {
+		return id, err
+	}
+	return id, s.noteChangeover(id, p.Lane)
 }
 
 func (s scene) countBoards(e plant.BoardsCounted) error {
 	s.touch(plant.SubjectOutput)
 	return s.exec(`UPDATE panel SET boards = max(boards, ?), skipped = max(skipped, ?) WHERE id = (SELECT id FROM panel INDEXED BY panel_by_serial
 		WHERE machine = ? AND serial = ? AND lane = ? ORDER BY completed_at DESC, id DESC LIMIT 1)`, e.Boards, e.Skipped, s.machine.id, e.Panel.Serial, e.Panel.Number)
-}
-
-// Output counts what a machine has produced since a time, and reports whether
-// it has ever reported a panel. Panels that were only passed through are not output.
-func (s *Store) Output(ctx context.Context, machine plant.MachineID, since time.Time) (output plant.Output, counts bool, err error) {
-	err = s.read.QueryRowContext(ctx, `WITH m AS (SELECT id FROM machine WHERE key = ?)
-		SELECT count(*), coalesce(sum(boards), 0), EXISTS (SELECT 1 FROM panel WHERE machine = (SELECT id FROM m))
-		FROM panel WHERE machine = (SELECT id FROM m) AND completed_at >= ? AND NOT pass`,
-		machine, since.UnixMilli()).Scan(&output.Panels, &output.Boards, &counts)
-	return output, counts, err
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"math"
 	"strings"
@@ -15,36 +14,66 @@ import (
 
 type row interface{ Scan(dest ...any) error }
 
-// all runs a query on the read pool, and scans every row.
-func all[T any](ctx context.Context, s *Store, scan func(row, *T) error, query string, args ...any) ([]T, error) {
-	rows, err := s.read.QueryContext(ctx, query, args...)
+// source is what a query runs on: the writer's transaction, or the readers' pool.
+type source interface {
+	rows(query string, args ...any) (*sql.Rows, error)
+}
+
+type pool struct {
+	ctx context.Context
+	db  *sql.DB
+}
+
+func (p pool) rows(query string, args ...any) (*sql.Rows, error) {
+	return p.db.QueryContext(p.ctx, query, args...)
+}
+
+func (s *Store) reading(ctx context.Context) source { return pool{ctx, s.read} }
+
+// gather scans every row.
+func gather[T any](src source, scan func(row, *T) error, query string, args ...any) (values []T, err error) {
+	rows, err := src.rows(query, args...)
 	if err != nil {
 		return nil, err
 	}
-	return scanAll(rows, scan)
+	defer rows.Close()
+	for rows.Next() {
+		values = append(values, *new(T))
+		if err := scan(rows, &values[len(values)-1]); err != nil {
+			return nil, err
+		}
+	}
+	return values, rows.Err()
+}
+
+// find scans the first row, and reports whether there was one.
+func find[T any](src source, scan func(row, *T) error, query string, args ...any) (value T, found bool, err error) {
+	rows, err := src.rows(query, args...)
+	if err != nil {
+		return value, false, err
+	}
+	defer rows.Close()
+	if !rows.Next() {
+		return value, false, rows.Err()
+	}
+	if err = scan(rows, &value); err == nil {
+		err = rows.Close()
+	}
+	return value, err == nil, err
+}
+
+// all is gather on the readers' pool.
+func all[T any](ctx context.Context, s *Store, scan func(row, *T) error, query string, args ...any) ([]T, error) {
+	return gather(s.reading(ctx), scan, query, args...)
 }
 
 // one is all for a single row. Without a row it returns plant.ErrNotFound.
 func one[T any](ctx context.Context, s *Store, scan func(row, *T) error, query string, args ...any) (T, error) {
-	var value T
-	err := scan(s.read.QueryRowContext(ctx, query, args...), &value)
-	if errors.Is(err, sql.ErrNoRows) {
+	value, found, err := find(s.reading(ctx), scan, query, args...)
+	if err == nil && !found {
 		err = plant.ErrNotFound
 	}
 	return value, err
-}
-
-func scanAll[T any](rows *sql.Rows, scan func(row, *T) error) ([]T, error) {
-	defer rows.Close()
-	var values []T
-	for rows.Next() {
-		var value T
-		if err := scan(rows, &value); err != nil {
-			return nil, err
-		}
-		values = append(values, value)
-	}
-	return values, rows.Err()
 }
 
 func scalar[T any](r row, value *T) error { return r.Scan(value) }

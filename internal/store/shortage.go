@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -38,14 +39,14 @@ func (s scene) reportShortage(e plant.ShortageReported) error {
 		e.Title(), s.module.id, id, raised.Severity)
 }
 
-// LapseAlarms ends the shortages that have not been told again in their time.
+// LapseAlarms ends the shortages that have not been told again in their time, and the shelves whose time is up.
 func (s *Store) LapseAlarms(ctx context.Context, now time.Time) error {
 	const due = ` WHERE cleared_at IS NULL AND lapses_at <= ?`
-	if some, err := one(ctx, s, scalar[bool], `SELECT EXISTS (SELECT 1 FROM alarm`+due+`)`, now.UnixMilli()); err != nil || !some {
+	if some, err := one(ctx, s, scalar[bool], `SELECT EXISTS (SELECT 1 FROM alarm`+due+`) OR EXISTS (SELECT 1 FROM shelf WHERE until <= ?1)`, now.UnixMilli()); err != nil || !some {
 		return err
 	}
 	return s.write(ctx, func(t *tx) error {
 		t.touch("", plant.SubjectAlarms|plant.SubjectSlots)
-		return t.exec(`UPDATE alarm SET cleared_at = lapses_at, lapsed = 1, unconfirmed = 0`+due, now.UnixMilli())
+		return cmp.Or(t.unshelve(now), t.exec(`UPDATE alarm SET cleared_at = lapses_at, lapsed = 1, unconfirmed = 0`+due, now.UnixMilli()))
 	})
 }

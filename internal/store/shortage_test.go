@@ -29,7 +29,7 @@ func TestPanelsWithOneNumberCountOnceEach(t *testing.T) {
 	for i, module := range []plant.Origin{m1, m1, m2, m1, m2, m2} {
 		f.record(i, plant.PanelStarted{Origin: module, Panel: panel}, plant.PanelCompleted{Origin: module, Panel: panel})
 	}
-	if got, _, _ := f.Output(t.Context(), nxt, start); got.Panels != 3 {
+	if got := f.output(); got.Panels != 3 {
 		t.Errorf("got %+v", got)
 	}
 }

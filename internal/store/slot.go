@@ -51,9 +51,9 @@ func (s scene) markSlot(e plant.SlotMarked) error {
 			status = iif(`+harmless+`, 'parts_out_warning', status)`+atSlot, s.at+int64(e.Seconds)*1000, s.at)
 	}
 	// A reported quantity has part of this panel's use in it; without an earlier count, take it to have all.
-	return s.setSlot(e.Position, `UPDATE slot SET status = ?, note = ?, since = ?, due = NULL, quantity = coalesce(?4, quantity),
+	return cmp.Or(s.setSlot(e.Position, `UPDATE slot SET status = ?, note = ?, since = ?, due = NULL, quantity = coalesce(?4, quantity),
 		deducted = deducted + iif(?4 IS NULL, 0, coalesce(max(quantity - ?4, 0), 1 << 30))`+atSlot,
-		e.Status, e.Note, s.at, e.Quantity)
+		e.Status, e.Note, s.at, e.Quantity), s.explainStops())
 }
 
 // useParts counts reels down. A good pick after a fault that the machine

@@ -2,7 +2,6 @@ package store
 
 import (
 	"cmp"
-	"context"
 	"time"
 
 	"linewatch/internal/plant"
@@ -15,7 +14,11 @@ func (s scene) changeState(e plant.StateChanged) error {
 		return err
 	}
 	s.touch(plant.SubjectStates)
-	return s.exec(`INSERT INTO state_change (module, at, state, native) VALUES (?, ?, ?, ?)`, s.module.id, s.at, e.State, e.Native)
+	err = s.exec(`INSERT INTO state_change (module, at, state, native) VALUES (?, ?, ?, ?)`, s.module.id, s.at, e.State, e.Native)
+	if err != nil || !e.State.Down() {
+		return err
+	}
+	return s.beginStop(e.State)
 }
 
 func (s scene) loseContact(e plant.ContactLost) error {
@@ -50,6 +53,11 @@ func (t *tx) loseLink(link string, since time.Time) error {
 	const known = `machine IN ` + machines + ` AND (state != 'unknown' OR native != '')`
 	t.touch(link, plant.SubjectStates|plant.SubjectAlarms|plant.SubjectSlots|plant.SubjectLots|plant.SubjectValues|plant.SubjectRecipes|
 		plant.SubjectConsumables|plant.SubjectOperators)
+	t.forget() // how far the machines are tallied
+	if err := t.exec(`UPDATE machine SET tallied_until = min(tallied_until, max(first_at, ?2))
+		WHERE id IN (SELECT machine FROM module WHERE `+known+`)`, link, since.Truncate(plant.TallyLength).UnixMilli()); err != nil {
+		return err
+	}
 	if err := t.exec(`INSERT INTO state_change (module, at, state, native)
 		SELECT id, `+start+`, 'unknown', '' FROM module WHERE `+known, link, since.UnixMilli()); err != nil {
 		return err
@@ -80,15 +88,13 @@ func (t *tx) loseLink(link string, since time.Time) error {
 	return nil
 }
 
-// Timeline returns a module's states from one time to another, without holes:
+// spansOf returns a module's states over a period, without holes:
 // what was not reported is Unknown. Neighbours in the same state are joined.
-func (s *Store) Timeline(ctx context.Context, machine plant.MachineID, module string, from, to time.Time) ([]plant.Span, error) {
-	changes, err := all(ctx, s, func(r row, c *plant.Span) error { return r.Scan(instant{&c.From}, &c.State, &c.Native) },
-		`WITH o AS (SELECT o.id FROM module o JOIN machine m ON m.id = o.machine WHERE m.key = ?1 AND o.name = ?2)
-		SELECT at, state, native FROM state_change
-		WHERE module = (SELECT id FROM o) AND at < ?4
-			AND at >= coalesce((SELECT max(at) FROM state_change WHERE module = (SELECT id FROM o) AND at <= ?3), ?3)
-		ORDER BY at, id`, machine, module, from.UnixMilli(), to.UnixMilli())
+func spansOf(src source, module int64, p plant.Period) ([]plant.Span, error) {
+	from, to := p.From, p.To
+	changes, err := gather(src, func(r row, c *plant.Span) error { return r.Scan(instant{&c.From}, &c.State) },
+		`SELECT at, state FROM state_change INDEXED BY state_change_by_module WHERE module = ?1 AND at < ?3
+			AND at >= coalesce((SELECT max(at) FROM state_change WHERE module = ?1 AND at <= ?2), ?2) ORDER BY at, id`, module, from.UnixMilli(), to.UnixMilli())
 	if err != nil {
 		return nil, err
 	}

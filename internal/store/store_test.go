@@ -75,6 +75,13 @@ func (f fixture) module() plant.Module {
 	return must(f.Machines(f.t.Context(), []string{"l"}))[0].Modules[0]
 }
 
+func (f fixture) output() (sum plant.Output) {
+	for _, j := range must(f.Output(f.t.Context(), nxt, plant.Always)) {
+		sum.Panels, sum.Boards = sum.Panels+j.Panels, sum.Boards+j.Boards
+	}
+	return sum
+}
+
 // hold keeps the writer busy, so that what is submitted meanwhile forms one batch.
 func (f fixture) hold() (release func()) {
 	entered, gate := make(chan struct{}), make(chan struct{})

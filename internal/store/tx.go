@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"database/sql"
-	"errors"
 
 	"linewatch/internal/plant"
 )
@@ -75,29 +74,12 @@ func (t *tx) updateOne(query string, args ...any) error {
 	return err
 }
 
-// find scans the first row, and reports whether there was one.
-func find[T any](t *tx, scan func(row, *T) error, query string, args ...any) (value T, found bool, err error) {
-	statement, err := t.prepared(query)
-	if err == nil {
-		err = scan(statement.QueryRowContext(context.Background(), args...), &value)
-	}
-	if errors.Is(err, sql.ErrNoRows) {
-		return value, false, nil
-	}
-	return value, err == nil, err
-}
-
-// gather scans every row.
-func gather[T any](t *tx, scan func(row, *T) error, query string, args ...any) ([]T, error) {
+func (t *tx) rows(query string, args ...any) (*sql.Rows, error) {
 	statement, err := t.prepared(query)
 	if err != nil {
 		return nil, err
 	}
-	rows, err := statement.QueryContext(context.Background(), args...)
-	if err != nil {
-		return nil, err
-	}
-	return scanAll(rows, scan)
+	return statement.QueryContext(context.Background(), args...)
 }
 
 // touch notes what to publish after the commit.

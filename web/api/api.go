@@ -10,6 +10,7 @@ import (
 	"log/slog"
 	"net/http"
 	"net/url"
+	"strconv"
 	"strings"
 	"time"
 
@@ -48,44 +49,26 @@ func NewHandler(o Options) http.Handler {
 	s := &server{o}
 	r := chi.NewRouter()
 	r.NotFound(s.as(plant.Viewer, func(call) error { return plant.ErrNotFound }))
-	r.Get("/links", s.as(plant.Viewer, s.links))
-	r.Get("/messages", s.as(plant.Viewer, s.messages))
-	r.Get("/machines", s.as(plant.Viewer, s.machines))
-	r.Get("/machines/{id}", s.as(plant.Viewer, s.machine))
-	r.Get("/machines/{id}/slots", s.as(plant.Viewer, s.slots))
-	r.Get("/machines/{id}/picks", s.as(plant.Viewer, s.picks))
-	r.Get("/machines/{id}/values", s.as(plant.Viewer, s.values))
-	r.Get("/machines/{id}/recipes", s.as(plant.Viewer, s.heldRecipes))
-	r.Get("/recipes", s.as(plant.Viewer, s.recipes))
-	r.Get("/lots", s.as(plant.Viewer, s.lots))
-	r.Get("/alarms", s.as(plant.Viewer, s.alarms))
-	r.Get("/commands", s.as(plant.Viewer, s.commands))
-	r.Get("/commands/{id}", s.as(plant.Viewer, s.command))
-	r.Post("/commands", s.as(plant.Supervisor, s.postCommand))
-	r.Get("/reels", s.as(plant.Viewer, s.reels))
-	r.Post("/reels", s.as(plant.Supervisor, s.postReel))
-	r.Get("/reels/{id}", s.as(plant.Viewer, s.reel))
-	r.Patch("/reels/{id}", s.as(plant.Supervisor, s.patchReel))
-	r.Post("/reels/{id}/actions", s.as(plant.Supervisor, s.actOnReel))
-	r.Get("/reels/{id}/panels", s.as(plant.Viewer, s.reelPanels))
-	r.Get("/vendor-lots/{id}/panels", s.as(plant.Viewer, s.lotPanels))
-	r.Put("/vendor-lots/{id}/quarantine", s.as(plant.Supervisor, bar(s.quarantineLot)))
-	r.Delete("/vendor-lots/{id}/quarantine", s.as(plant.Supervisor, bar(s.quarantineLot)))
-	r.Get("/panels/{id}", s.as(plant.Viewer, s.panel))
-	r.Put("/panels/{id}/hold", s.as(plant.Supervisor, bar(s.holdPanel)))
-	r.Delete("/panels/{id}/hold", s.as(plant.Supervisor, bar(s.holdPanel)))
-	r.Get("/holds", s.as(plant.Viewer, s.holds))
-	r.Post("/splices", s.as(plant.Supervisor, s.postSplice))
-	r.Get("/verdicts", s.as(plant.Viewer, s.verdicts))
+	for _, route := range s.routes() {
+		r.Method(route.method, route.path, s.as(route.role, route.handle))
+	}
 	return r
 }
 
-// id returns the {id} of a route. The router leaves it escaped if it holds an escaped slash.
-func (c call) id() string {
-	id := chi.URLParam(c.Request, "id")
-	if plain, err := url.PathUnescape(id); err == nil && c.URL.RawPath != "" {
+// param returns a part of the path. The router leaves it escaped if it holds an escaped slash.
+func (c call) param(name string) string {
+	text := chi.URLParam(c.Request, name)
+	if plain, err := url.PathUnescape(text); err == nil && c.URL.RawPath != "" {
 		return plain
 	}
+	return text
+}
+
+func (c call) id() string { return c.param("id") }
+
+// numericID finds nothing for text that is no number.
+func (c call) numericID() int64 {
+	id, _ := strconv.ParseInt(c.id(), 10, 64)
 	return id
 }
 

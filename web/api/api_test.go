@@ -36,7 +36,7 @@ func TestFields(t *testing.T) {
 			`"lot":"","quantity":null,"status":"ok","unconfirmed":false,"parts_out_at":null,"picks":0,"misses":0,"next_reel":"","runs_out_in_seconds":null,"finding":"","reason":""}]`,
 		"/machines/nxt.NXT1/picks?by=head": `[{"module":"1","place":"1","id":"HZ 1","model":"H24","picks":100,"misses":2,"rejects":0}]`,
 		"/alarms?active=true": `[{"id":1,"machine":"nxt.NXT1","module":"1","code":"80008405","sub_code":"00100000","text":"","severity":"error",` +
-			`"unconfirmed":false,"raised_at":T,"cleared_at":null,"closed_by":null,"lapses_at":null,"lapsed":false,"acknowledged_at":null,"acknowledged_by":null}]`,
+			`"unconfirmed":false,"raised_at":T,"cleared_at":null,"closed_by":null,"lapses_at":null,"lapsed":false,"acknowledged_at":null,"acknowledged_by":null,"note":"","repeats":0,"shelved_until":null}]`,
 		"/alarms?active=false": `[]`,
 		"/commands/1": `{"id":1,"machine":"nxt.NXT1","kind":"slot_status","args":` + blockSlot + `,"status":"accepted",` +
 			`"detail":"The machine answered OK.","caveat":null,"user":"supervisor-token","created_at":T,"finished_at":T}`,

@@ -4,10 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
-	"strconv"
 	"time"
-
-	"github.com/go-chi/chi/v5"
 
 	"linewatch/internal/command"
 	"linewatch/internal/plant"
@@ -43,8 +40,7 @@ func (s *server) commands(c call) error {
 }
 
 func (s *server) command(c call) error {
-	id, _ := strconv.ParseInt(chi.URLParam(c.Request, "id"), 10, 64) // text that is no number finds nothing
-	record, err := s.Store.Command(c.Context(), id)
+	record, err := s.Store.Command(c.Context(), c.numericID())
 	if err != nil {
 		return err
 	}

@@ -126,23 +126,20 @@ type reasonJSON struct {
 	Reason string `json:"reason"`
 }
 
-// bar makes a handler that bars what its address names with PUT, and releases it with DELETE.
-func bar(set func(ctx context.Context, id, reason, by string) error) func(call) error {
-	return func(c call) (err error) {
-		var j reasonJSON
-		if c.Method == http.MethodPut {
-			if j, err = body[reasonJSON](c); err == nil {
-				err = cmp.Or(supply.CheckReason(j.Reason), plant.CheckName("id", c.id()))
-			}
+// barrier bars something for a reason, or with none releases it.
+type barrier func(ctx context.Context, id, reason, by string) error
+
+func bar(set barrier) func(call, reasonJSON) error {
+	return func(c call, j reasonJSON) error {
+		if err := cmp.Or(supply.CheckReason(j.Reason), plant.CheckName("id", c.id())); err != nil {
+			return err
 		}
-		if err == nil {
-			err = set(c.Context(), c.id(), j.Reason, c.actor.Name)
-		}
-		if err == nil {
-			c.w.WriteHeader(http.StatusNoContent)
-		}
-		return err
+		return set(c.Context(), c.id(), j.Reason, c.actor.Name)
 	}
+}
+
+func release(set barrier) func(call, struct{}) error {
+	return func(c call, _ struct{}) error { return set(c.Context(), c.id(), "", c.actor.Name) }
 }
 
 func (s *server) quarantineLot(ctx context.Context, lot, reason, by string) error {

@@ -55,3 +55,16 @@ func Expect(t *testing.T, reply, want string) {
 		t.Errorf("\n got %s\nwant %s", got, want)
 	}
 }
+
+// Output counts all that a machine has made.
+func (s *Server) Output(machine plant.MachineID) (sum plant.Output) {
+	s.t.Helper()
+	jobs, err := s.Store.Output(s.t.Context(), machine, plant.Always)
+	if err != nil {
+		s.t.Fatal(err)
+	}
+	for _, j := range jobs {
+		sum.Panels, sum.Boards = sum.Panels+j.Panels, sum.Boards+j.Boards
+	}
+	return sum
+}

@@ -1,0 +1,141 @@
+package store
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"time"
+
+	"linewatch/internal/pack"
+	"linewatch/internal/plant"
+	"linewatch/internal/shift"
+)
+
+const tallyMillis = int64(plant.TallyLength / time.Millisecond)
+
+// Plan returns the planned parts of a period.
+type Plan func(plant.Period) []plant.Period
+
+// books is how far a machine's history is summed up.
+type books struct {
+	machine      int64
+	first, until time.Time
+}
+
+func booksOf(src source, machine plant.MachineID) (books, bool, error) {
+	return find(src, func(r row, b *books) error { return r.Scan(&b.machine, instant{&b.first}, instant{&b.until}) },
+		`SELECT id, first_at, tallied_until FROM machine WHERE key = ? AND first_at < 1e18`, machine)
+}
+
+// reopen makes the tallies of the scene's machine take in something that happened at a time.
+func (s scene) reopen(at int64) error {
+	if at >= s.machine.tallied {
+		return nil
+	}
+	s.machine.tallied = at / tallyMillis * tallyMillis
+	return s.exec(`UPDATE machine SET tallied_until = min(tallied_until, ?1), first_at = min(first_at, ?1) WHERE id = ?`, s.machine.tallied, s.machine.id)
+}
+
+// Tally sums up a machine's half hours that are over by a time. Each is a job of
+// the writer's, so that no report can come between reading and storing it.
+func (s *Store) Tally(ctx context.Context, machine plant.MachineID, by time.Time, plan Plan) error {
+	for {
+		if b, found, err := booksOf(s.reading(ctx), machine); err != nil || !found || b.until.Add(plant.TallyLength).After(by) {
+			return err
+		}
+		if err := s.write(ctx, func(t *tx) error { return t.tallyNext(machine, plan) }); err != nil {
+			return err
+		}
+	}
+}
+
+func (t *tx) tallyNext(machine plant.MachineID, plan Plan) error {
+	b, _, err := booksOf(t, machine)
+	if err != nil {
+		return err
+	}
+	tally, err := tallyOf(t, b.machine, plant.Period{From: b.until, To: b.until.Add(plant.TallyLength)}, plan)
+	for _, p := range tally.Paces {
+		err = cmp.Or(err, t.exec(`INSERT INTO pace (machine, program, module, mixed, best) VALUES (?, ?, ?, ?, ?5)
+			ON CONFLICT DO UPDATE SET best = min(best, ?5)`, b.machine, p.Program, p.Module, p.Mixed, p.Best.Microseconds()))
+	}
+	for _, m := range t.machines {
+		if m.id == b.machine {
+			m.tallied = tally.To.UnixMilli()
+		}
+	}
+	return cmp.Or(err,
+		t.exec(`INSERT OR REPLACE INTO tally (machine, at, sums) VALUES (?, ?, ?)`, b.machine, tally.From.UnixMilli(), pack.Tally(tally)),
+		t.exec(`UPDATE machine SET tallied_until = ? WHERE id = ?`, tally.To.UnixMilli(), b.machine))
+}
+
+// Fill gives a ledger a machine's tallies over a period: the stored ones, and fresh ones where there are none.
+func (s *Store) Fill(ctx context.Context, l *shift.Ledger, p plant.Period, plan Plan) error {
+	src := s.reading(ctx)
+	b, found, err := booksOf(src, l.Machine.ID)
+	if err != nil || !found {
+		return err
+	}
+	if l.Paces, err = s.paces(ctx, b.machine); err != nil {
+		return err
+	}
+	if l.Before, l.Counts, err = lastJob(src, b.machine, p.From); err != nil {
+		return err
+	}
+	p = p.Within(plant.Period{From: b.first, To: plant.Always.To})
+	for from := p.From; from.Before(p.To) && err == nil; {
+		next, stored := from.Truncate(plant.TallyLength).Add(plant.TallyLength), p.Within(plant.Period{From: from, To: b.until}).To.Truncate(plant.TallyLength)
+		if next.Sub(from) == plant.TallyLength && stored.After(from) {
+			from, err = stored, s.storedTallies(ctx, b.machine, plant.Period{From: from, To: stored}, l.Add)
+			continue
+		}
+		var tally plant.Tally
+		tally, err = tallyOf(src, b.machine, p.Within(plant.Period{From: from, To: next}), plan)
+		l.Add(tally)
+		from = next
+	}
+	return err
+}
+
+func (s *Store) storedTallies(ctx context.Context, machine int64, p plant.Period, add func(plant.Tally)) error {
+	var t plant.Tally
+	var sums sql.RawBytes
+	_, err := all(ctx, s, func(r row, _ *struct{}) error {
+		if err := r.Scan(instant{&t.From}, &sums); err != nil {
+			return err
+		}
+		t.To = t.From.Add(plant.TallyLength)
+		err := pack.Untally(sums, &t)
+		add(t)
+		return err
+	}, `SELECT at, sums FROM tally WHERE machine = ? AND at >= ? AND at < ? ORDER BY at`, machine, p.From.UnixMilli(), p.To.UnixMilli())
+	return err
+}
+
+func (s *Store) paces(ctx context.Context, machine int64) ([]plant.Pace, error) {
+	return all(ctx, s, func(r row, p *plant.Pace) error { return r.Scan(&p.Program, &p.Module, &p.Mixed, &p.Best) },
+		`SELECT program, module, mixed, best * 1000 FROM pace WHERE machine = ?`, machine)
+}
+
+// tallyOf sums a period up from what was reported.
+func tallyOf(src source, machine int64, p plant.Period, plan Plan) (plant.Tally, error) {
+	t, planned := plant.Tally{Period: p}, plan(p)
+	modules, err := gather(src, func(r row, o *moduleRow) error { return r.Scan(&o.id, &o.name) }, `SELECT id, name FROM module WHERE machine = ?`, machine)
+	if err != nil {
+		return t, err
+	}
+	work, err := workOf(src, machine, p)
+	if err != nil {
+		return t, err
+	}
+	for _, o := range modules {
+		spans, err := spansOf(src, o.id, p)
+		if err != nil {
+			return t, err
+		}
+		t.Modules, t.Paces = append(t.Modules, shift.TallyModule(o.name, p, planned, spans, work[o.id])), append(t.Paces, shift.Paces(o.name, work[o.id], 0)...)
+	}
+	t.Paces = append(t.Paces, shift.Paces("", work[itemWork], 2*time.Minute)...)
+	t.Jobs, err = outputOf(src, machine, p)
+	return t, err
+}
