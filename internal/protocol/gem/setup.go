@@ -169,14 +169,17 @@ func (s *session) alarmList(reply message) ([]plant.Event, error) {
 	return []plant.Event{listed}, nil
 }
 
+func (d *driver) traceRequest() secs2.Item {
+	period := time.Time{}.Add(d.period).Format("150405")
+	return secs2.L(d.profile.id(traceID), secs2.A(period), secs2.U4(traceSamples), secs2.U4(1), d.profile.ids(d.profile.watched))
+}
+
 // startTrace takes a refusal lightly: keepUp polls instead.
 func (c *conductor) startTrace(ctx context.Context) error {
 	if c.traceAsked = (time.Time{}); len(c.profile.watched) == 0 {
 		return nil
 	}
-	period := time.Time{}.Add(c.period).Format("150405")
-	err := c.askOK(ctx, kind{2, 23}, secs2.L(c.profile.id(traceID), secs2.A(period), secs2.U4(traceSamples), secs2.U4(1), c.profile.ids(c.profile.watched)))
-	if err != nil {
+	if err := c.askOK(ctx, kind{2, 23}, c.traceRequest()); err != nil {
 		c.port.Log.Info("the machine takes no trace, so it is polled", "reason", err)
 		return nil
 	}

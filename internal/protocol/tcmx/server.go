@@ -18,6 +18,8 @@ import (
 const (
 	ack = "\x06"
 	nak = "\x15"
+
+	notARecord = "it is no part of a record"
 	// maxLine is how much is read without a line's end before it is put aside as garbage.
 	maxLine = 1024
 	// maxCallers leaves room for a machine whose earlier connection is dead and not yet known to be.
@@ -106,7 +108,7 @@ func (s *server) serve(conn net.Conn) {
 	for lines.Scan() {
 		garbage, report := s.read(lines.Text())
 		if garbage != "" {
-			s.port.Note(s.report("", garbage, "it is no part of a record"))
+			s.port.Note(s.report("", garbage, notARecord))
 		}
 		if report.Direction == "" {
 			continue
