@@ -42,6 +42,9 @@ func (l *line) text(source, name string, fields []string) string {
 
 func (s *station) byMachine(name string, fields ...string) {
 	l := s.line
+	if l.historic && !s.vme() {
+		return
+	}
 	l.events = append(l.events, event{s.machine, name, l.text(s.machine, name, fields), false})
 }
 

@@ -44,6 +44,9 @@ type line struct {
 	nxtStatus int
 	totals    map[string]total
 	events    []event
+
+	historic bool // it runs in the past
+	end      int  // the last second of a history
 }
 
 func newLine(seed uint64, limit int) *line {
@@ -109,6 +112,9 @@ func (l *line) feed() *panel {
 		return nil
 	}
 	p := &panel{number: l.fed + 1, recipe: recipes[l.fed/panelsPerJob%len(recipes)]}
+	if l.endsWithin(lastJobLead) {
+		p.recipe = recipes[0]
+	}
 	l.fed++
 	p.pass = l.warm(p) && l.oneIn(25)
 	if l.oneIn(30) {

@@ -46,8 +46,8 @@ type Server struct {
 // Start listens. The line stands until a client asks for events.
 func Start(o Options) (*Server, error) {
 	speed := cmp.Or(o.Speed, 1)
-	if !(speed > 0 && speed <= 1e4) {
-		return nil, fmt.Errorf("flexa: speed %v must be above 0 and at most 10000", speed)
+	if err := checkSpeed(speed); err != nil {
+		return nil, err
 	}
 	listener, err := net.Listen("tcp", cmp.Or(o.Listen, "127.0.0.1:0"))
 	if err != nil {
@@ -63,6 +63,13 @@ func Start(o Options) (*Server, error) {
 	s.running.Go(s.accept)
 	s.running.Go(func() { s.run(ctx, speed) })
 	return s, nil
+}
+
+func checkSpeed(speed float64) error {
+	if !(speed > 0 && speed <= 1e4) {
+		return fmt.Errorf("flexa: speed %v must be above 0 and at most 10000", speed)
+	}
+	return nil
 }
 
 // Addr is the address to dial.

@@ -15,12 +15,14 @@ type station struct {
 	began     int // the second work on the panel began
 	remaining int // seconds of work
 	finished  bool
+	ended     int // the second the last panel was finished
 
 	held   int    // seconds until a stop ends
 	resume func() // what ends it
 
 	low      *feeder // warned of, not yet empty
 	lowUntil int     // the number of the panel that empties it
+	refilled *feeder // during this panel
 }
 
 func newStation(l *line, module int) *station {
@@ -104,8 +106,10 @@ func (s *station) work() {
 
 func (s *station) finish() {
 	p := s.panel
-	s.finished = true
-	if !p.pass {
+	s.finished, s.ended = true, s.line.second
+	if s.line.historic {
+		s.reportRefill()
+	} else if !p.pass {
 		s.reportPlacing()
 	}
 	if took := s.line.second - p.entered; s.vme() {
@@ -123,5 +127,7 @@ func (s *station) finish() {
 		s.byMachine("BOARDCOUNT", count...)
 		s.line.add(s.machine, total{panels: 1, boards: p.boards()})
 	}
-	s.byModule("BOARDCOUNT", lane1, count...)
+	if s.last() || !s.line.historic {
+		s.byModule("BOARDCOUNT", lane1, count...)
+	}
 }

@@ -34,6 +34,9 @@ func (s *station) setStatus(status int, code string) {
 }
 
 func (s *station) reportFlow() {
+	if s.line.historic && s.line.second < s.ended+patience {
+		return
+	}
 	if s.panel == nil {
 		s.setStatus(waitPrevious, noError)
 	} else if s.finished {

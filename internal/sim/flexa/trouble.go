@@ -8,11 +8,12 @@ const partsOutCode = "80000E10"
 func (s *station) meetTrouble() {
 	l := s.line
 	switch {
-	case s.low != nil && s.panel.number >= s.lowUntil:
+	case s.low != nil && s.panel.number >= s.lowUntil && !l.endsWithin(quietEnd):
 		s.runOut(s.low)
 		s.low = nil
+	case l.spared():
 	case l.oneIn(60):
-		s.raiseAlarm(alarmCodes[l.random.IntN(len(alarmCodes))])
+		s.raiseAlarm(l.alarmCode())
 	case s.low == nil && l.oneIn(50):
 		f := s.feeders[l.random.IntN(len(s.feeders))]
 		s.low, s.lowUntil = f, s.panel.number+l.between(3, 6)
@@ -29,7 +30,7 @@ func (s *station) shortage(position string, f *feeder) []string {
 func (s *station) raiseAlarm(code string) {
 	s.pause(errorStop, code)
 	s.both("ALARMSET", noLane, s.change(running, errorStop, code)...)
-	s.hold(s.line.between(20, 90), func() {
+	s.hold(s.line.repairTime(), func() {
 		s.both("ALARMCLEAR", noLane, s.change(errorStop, running, code)...)
 		s.restart()
 	})
@@ -51,6 +52,7 @@ func (s *station) runOut(f *feeder) {
 	s.hold(s.line.between(30, 75), func() {
 		s.reportFeeder(f, feederOut)
 		s.reportFeeder(f, feederIn)
+		s.refilled = f
 		s.restart()
 	})
 }

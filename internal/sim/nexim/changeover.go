@@ -33,6 +33,9 @@ func (m *model) powerOn() {
 func (m *model) beginChangeover() {
 	m.changing = true
 	next := m.jobs[(slices.Index(m.jobs, m.job)+1)%len(m.jobs)]
+	if m.endsWithin(lastJobLead) {
+		next = m.jobs[0]
+	}
 	m.after(m.between(45*time.Second, 90*time.Second), func() {
 		m.transmit(next)
 		m.after(15*time.Second, func() { m.changing = false })

@@ -1,6 +1,7 @@
 package nexim
 
 import (
+	"math"
 	"slices"
 	"time"
 )
@@ -53,6 +54,8 @@ func (m *model) stateOf(mod *module) int {
 		return stateWaitNext
 	case mod.phase == vacant && !mod.checkingIn():
 		return stateWaitPrevious
+	case m.historic: // two reports of each panel in each module are spared
+		return stateRun
 	}
 	return stateLoading
 }
@@ -73,6 +76,9 @@ func (m *model) enter(mod *module, p phase) {
 }
 
 func (m *model) launch() {
+	if m.job == m.jobs[0] && m.endsWithin(lastJobLead) {
+		m.batch = math.MaxInt
+	}
 	if first := m.machines[0]; first.waiting == nil && m.launched < m.batch {
 		first.waiting = m.newPanel()
 	}

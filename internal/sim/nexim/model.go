@@ -33,6 +33,9 @@ type model struct {
 	outbox []event
 	steady bool
 
+	historic bool          // it runs in the past
+	end      time.Duration // of a history
+
 	// wall only labels things; nothing that the model decides depends on it.
 	wall    func() time.Time
 	fetched []Reel // from the stores, since the driver last took them

@@ -61,14 +61,6 @@ func (m *model) startPanel(mod *module) {
 
 func (m *model) completePanel(mod *module) {
 	p, stay := mod.panel, mod.panel.visit
-	picks := m.pickAll(mod, p)
-	for _, pk := range picks {
-		if pk.status != notPicked {
-			pk.feeder.reel.quantity--
-		}
-	}
-	stay.picks = append(stay.picks, picks...)
-
 	skips, skipBits := 0, 0
 	if p.skipped > 0 {
 		skips, skipBits = 1, 0x80>>(p.skipped-1)
@@ -88,6 +80,17 @@ func (m *model) completePanel(mod *module) {
 			mod.machine.counts.Panels++
 		}
 	}})
+	if m.historic {
+		m.consume(mod)
+		return
+	}
+	picks := m.pickAll(mod, p)
+	for _, pk := range picks {
+		if pk.status != notPicked {
+			pk.feeder.reel.quantity--
+		}
+	}
+	stay.picks = append(stay.picks, picks...)
 	m.reportUsage(mod, picks)
 }
 

@@ -33,8 +33,12 @@ func (m *model) planStop() {
 				busy = append(busy, mod)
 			}
 		}
+		stop := m.stop
+		if m.historic {
+			stop = m.stopInHistory
+		}
 		if len(busy) > 0 && !m.steady {
-			m.stop(busy[m.dice.IntN(len(busy))], m.between(20*time.Second, 90*time.Second))
+			stop(busy[m.dice.IntN(len(busy))], m.between(20*time.Second, 90*time.Second))
 		}
 	})
 }

@@ -25,7 +25,7 @@ func (m *model) replenish(mod *module) bool {
 	for _, f := range mod.feeders {
 		for f.reel.quantity < f.perPanel(m.job) {
 			m.trace.noteEnd(f.reel.id, m.wall())
-			if len(f.spliced) == 0 && !m.steady && m.chance(lateSpliceRate) {
+			if len(f.spliced) == 0 && !m.steady && !m.endsWithin(quietEnd) && m.chance(lateSpliceRate) {
 				m.runOut(mod, f)
 				return false
 			}

@@ -25,7 +25,22 @@ type Options struct {
 	Checksum string        // "complement" (default), "sum" or "none"
 	Timer    time.Duration // wall time allowed for an answer; default 5 s
 	Auto     bool          // raise shortages unasked
+	Patient  bool          // Auto waits for the first host, which then gets no old time stamp
 	Log      *slog.Logger
+}
+
+func (o Options) settled() (Options, error) {
+	o.Speed = cmp.Or(o.Speed, 1)
+	o.Checksum = cmp.Or(o.Checksum, "complement")
+	o.Timer = cmp.Or(o.Timer, 5*time.Second)
+	o.Log = cmp.Or(o.Log, slog.New(slog.DiscardHandler))
+	if checksums[o.Checksum] == nil {
+		return o, fmt.Errorf("tcmx: unknown checksum %q", o.Checksum)
+	}
+	if o.Speed < 0 || o.Timer < 0 {
+		return o, errors.New("tcmx: speed and timer cannot be negative")
+	}
+	return o, nil
 }
 
 // Machine is a running simulator. Its methods are safe for concurrent use.
@@ -45,18 +60,12 @@ type Machine struct {
 
 // Start returns at once; the host need not be listening yet.
 func Start(o Options) (*Machine, error) {
-	o.Speed = cmp.Or(o.Speed, 1)
-	o.Checksum = cmp.Or(o.Checksum, "complement")
-	o.Timer = cmp.Or(o.Timer, 5*time.Second)
-	o.Log = cmp.Or(o.Log, slog.New(slog.DiscardHandler))
 	if _, _, err := net.SplitHostPort(o.Dial); err != nil {
 		return nil, fmt.Errorf("tcmx: host to dial: %w", err)
 	}
-	if checksums[o.Checksum] == nil {
-		return nil, fmt.Errorf("tcmx: unknown checksum %q", o.Checksum)
-	}
-	if o.Speed < 0 || o.Timer < 0 {
-		return nil, errors.New("tcmx: speed and timer cannot be negative")
+	o, err := o.settled()
+	if err != nil {
+		return nil, err
 	}
 	ctx, cancel := context.WithCancel(context.Background())
 	m := &Machine{options: o, cancel: cancel, wake: make(chan struct{}, 1)}

@@ -2,6 +2,7 @@ package tcmx
 
 import (
 	"context"
+	"iter"
 	"math/rand/v2"
 	"time"
 )
@@ -53,16 +54,32 @@ func episode(random *rand.Rand, wait int) []step {
 	return steps
 }
 
+// shortages never ends.
+func shortages(seed uint64) iter.Seq[step] {
+	return func(yield func(step) bool) {
+		random := rand.New(rand.NewPCG(seed, 0xD1))
+		for wait := 20; ; wait = 140 + random.IntN(120) {
+			for _, next := range episode(random, wait) {
+				if !yield(next) {
+					return
+				}
+			}
+		}
+	}
+}
+
 func (m *Machine) runShort(ctx context.Context) {
-	random := rand.New(rand.NewPCG(m.options.Seed, 0xD1))
-	for wait := 20; ; wait = 140 + random.IntN(120) {
-		for _, next := range episode(random, wait) {
-			if !sleep(ctx, time.Duration(float64(next.wait)*float64(time.Second)/m.options.Speed)) {
-				return
-			}
-			if err := m.Report(next.report); err != nil {
-				m.options.Log.Debug("tcmx simulator: record discarded", "error", err)
-			}
+	for m.options.Patient && !m.Connected() {
+		if !sleep(ctx, 20*time.Millisecond) {
+			return
+		}
+	}
+	for next := range shortages(m.options.Seed) {
+		if !sleep(ctx, time.Duration(float64(next.wait)*float64(time.Second)/m.options.Speed)) {
+			return
+		}
+		if err := m.Report(next.report); err != nil {
+			m.options.Log.Debug("tcmx simulator: record discarded", "error", err)
 		}
 	}
 }
