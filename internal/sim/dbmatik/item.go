@@ -61,13 +61,14 @@ func (m *module) judge(luck *rand.Rand) verdict {
 
 func (r reading) fields() markup { return flag("Result", r.passed) + field("ResultData", r.data) }
 
+func (m *module) identity(slot int, suffix string) markup {
+	return field("ItemId", m.item.id+suffix) + m.fields() +
+		field("TrackingNumber", m.item.tracking+suffix) + number("ShiftRegisterPos", slot+1)
+}
+
 // itemTag describes the item in a module. v is nil until it is completed.
 func (m *module) itemTag(slot int, v *verdict) markup {
-	identity := func(suffix string) markup {
-		return field("ItemId", m.item.id+suffix) + m.fields() +
-			field("TrackingNumber", m.item.tracking+suffix) + number("ShiftRegisterPos", slot+1)
-	}
-	own, count := identity(""), 0
+	own, count := m.identity(slot, ""), 0
 	if v != nil {
 		own += v.fields()
 	}
@@ -76,7 +77,7 @@ func (m *module) itemTag(slot int, v *verdict) markup {
 	}
 	var parts markup
 	for i := range count {
-		part := identity("." + strconv.Itoa(i+1))
+		part := m.identity(slot, "."+strconv.Itoa(i+1))
 		if v != nil {
 			part += v.parts[i].fields()
 		}

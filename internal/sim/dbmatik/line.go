@@ -55,6 +55,7 @@ type Line struct {
 	messages  []openMessage
 	maps      map[string]string // by material ID
 	operator  *operator         // nil without Options.Operator
+	history   *history          // nil in the present
 }
 
 // Start powers a line up. Close it when done.
@@ -167,6 +168,11 @@ func (l *Line) step() bool {
 	if !l.link.works() || len(l.outbox.waiting) > 0 {
 		return false
 	}
+	l.pass()
+	return true
+}
+
+func (l *Line) pass() {
 	l.now += tick
 	l.replaceSupplies()
 	if l.operator != nil {
@@ -175,7 +181,6 @@ func (l *Line) step() bool {
 	l.advanceTape()
 	l.readSensors()
 	l.reportStates()
-	return true
 }
 
 func remember[T string | *lot](list []T, entry T) []T {

@@ -37,9 +37,11 @@ func each[T *module | *variable | *user | *lot | string](list []T, write func(T)
 	return markup(b.String())
 }
 
-// stamp is the wall time. Go writes milliseconds only behind a point.
-func stamp() string {
-	return strings.Replace(time.Now().Format("20060102150405.000"), ".", "", 1)
+func stamp() string { return stampOf(time.Now()) }
+
+// stampOf drops the point, without which Go writes no milliseconds.
+func stampOf(t time.Time) string {
+	return strings.Replace(t.Format("20060102150405.000"), ".", "", 1)
 }
 
 // code is the Error of an acknowledgement or a response.

@@ -57,10 +57,10 @@ func (l *Line) operate() {
 		o.busy = true
 	case o.busy:
 		o.busy, o.breakUntil = false, l.now+o.seconds(45, 150)
-		if o.lots > 0 && o.lots%lotsPerTurn == 0 {
+		if o.lots > 0 && o.lots%lotsPerTurn == 0 && l.history == nil {
 			l.handOver()
 		}
-	case l.now >= o.breakUntil && l.lineState() == ready:
+	case l.now >= o.breakUntil && l.lineState() == ready && (l.history == nil || l.room() > 0):
 		l.runNextLot()
 	}
 }
@@ -73,8 +73,14 @@ func (l *Line) breakAndRepair() {
 		o.repairing = nil
 	case o.repairing == nil && l.lineState() == running && o.luck.Float64() < float64(tick)/float64(betweenFailures):
 		b := breakdowns[o.luck.IntN(len(breakdowns))]
-		o.repairing, o.repairedAt = &alarm{b.id, l.moduleByID(b.module), b.text}, l.now+o.seconds(20, 90)
-		l.setAlarm(*o.repairing)
+		length := o.seconds(20, 90)
+		if l.history != nil {
+			length = l.repairInHistory(length)
+		}
+		if length > 0 {
+			o.repairing, o.repairedAt = &alarm{b.id, l.moduleByID(b.module), b.text}, l.now+length
+			l.setAlarm(*o.repairing)
+		}
 	}
 }
 
@@ -86,7 +92,11 @@ func (l *Line) runNextLot() {
 		names := l.productNames()
 		// The start time keeps the names apart from an earlier run's.
 		name := fmt.Sprintf("L%s-%03d", l.started.Format("0102-150405"), o.lots)
-		l.addLot(newLot(name, names[o.luck.IntN(len(names))], 60+o.luck.IntN(141)))
+		product, count := names[o.luck.IntN(len(names))], 60+o.luck.IntN(141)
+		if l.history != nil {
+			count = l.planInHistory(count)
+		}
+		l.addLot(newLot(name, product, count))
 	}
 	next := l.lots[0]
 	if next.Product != l.selected {

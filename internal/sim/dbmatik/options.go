@@ -41,11 +41,15 @@ func (o Options) check() error {
 	if _, _, err := net.SplitHostPort(o.Events); err != nil {
 		return fmt.Errorf("the host's event channel: %w", err)
 	}
-	if !within(o.Speed, minSpeed, maxSpeed) {
-		return fmt.Errorf("speed is %v, want %v to %v", o.Speed, minSpeed, maxSpeed)
-	}
 	if o.Timeout < 0 || o.Watchdog < 0 {
 		return errors.New("timeout and watchdog must not be negative")
+	}
+	return o.checkSpeed()
+}
+
+func (o Options) checkSpeed() error {
+	if !within(o.Speed, minSpeed, maxSpeed) {
+		return fmt.Errorf("speed is %v, want %v to %v", o.Speed, minSpeed, maxSpeed)
 	}
 	return nil
 }

@@ -46,6 +46,10 @@ func (e numberedEvent) acknowledgedBy(doc *node) bool {
 }
 
 func (l *Line) raise(id string, body markup) {
+	if l.history != nil {
+		l.history.raise(id, body)
+		return
+	}
 	l.enqueue(event{id: id, content: body + field("TimeStamp", stamp())})
 }
 

@@ -52,7 +52,7 @@ func (l *Line) shift() {
 	for i := len(l.modules) - 1; i > 0; i-- {
 		m, before := l.modules[i], l.modules[i-1]
 		m.item = before.item
-		if m.item != nil && m.frame() != before.frame() && !moved {
+		if m.item != nil && m.frame() != before.frame() && !moved && l.history == nil {
 			moved = true
 			l.raise("ItemMoved", m.itemTag(i, nil))
 		}
@@ -68,13 +68,16 @@ func (l *Line) shift() {
 }
 
 func (l *Line) startItems() {
+	l.tape.working = true
+	if l.history != nil {
+		return
+	}
 	var items []markup
 	for i, m := range l.modules {
 		if m.item != nil {
 			items = append(items, m.itemTag(i, nil))
 		}
 	}
-	l.tape.working = true
 	l.raiseItems("ProcessStarted", items)
 }
 
@@ -93,10 +96,16 @@ func (l *Line) completeItems() {
 			m.item.bad = true
 		}
 		m.item.aborted = false
-		items = append(items, m.itemTag(i, &v))
+		if l.history == nil {
+			items = append(items, m.itemTag(i, &v))
+		} else if result := l.history.result(l, i, v.reading); result != "" {
+			items = append(items, result)
+		}
 	}
 	l.tape.working = false
-	l.raiseItems("ProcessCompleted", items)
+	if len(items) > 0 || l.history == nil {
+		l.raiseItems("ProcessCompleted", items)
+	}
 	for _, s := range l.supplies() {
 		if s.module.item != nil {
 			l.useSupply(s)

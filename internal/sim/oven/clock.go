@@ -15,7 +15,7 @@ const sixteenBytes, iso8601 = 1, 3
 
 func (o *Oven) clock() secs2.Item {
 	format := int(o.constants[ecTimeFormat])
-	text := time.Now().Add(o.clockOffset).Format(timeLayouts[format])
+	text := o.now().Add(o.clockOffset).Format(timeLayouts[format])
 	if format == sixteenBytes {
 		text = strings.Replace(text, ".", "", 1)
 	}

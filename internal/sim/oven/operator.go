@@ -23,6 +23,8 @@ type operator struct {
 	chat *rand.Rand // apart from work, because it is drawn on in wall time
 
 	series, lotNumber int
+	first             lot   // the one in the oven at power-up
+	lead              int64 // simulated seconds since it was loaded, by then
 
 	troubleFrom, troubleUntil int64  // simulated seconds
 	alarm                     uint32 // the trouble, or 0 for a drifting zone
@@ -36,12 +38,13 @@ func (o *Oven) beginShift() {
 	op := &operator{work: rand.New(rand.NewPCG(o.opts.Seed, 1)), chat: rand.New(rand.NewPCG(o.opts.Seed, 2))}
 	op.series, op.lotNumber = 2601+op.work.IntN(52), op.work.IntN(40)
 	o.operator = op
-	o.load(op.nextLot("PSU-B"))
+	op.first = op.nextLot("PSU-B")
+	o.load(op.first)
 	p := &o.process
 	for p.phase != holding || p.stage+1 < len(p.schedule.stages) || p.elapsed < 10*minute {
 		p.step()
 	}
-	p.now = 0
+	op.lead, p.now = p.now, 0
 	op.planTrouble(0)
 }
 
@@ -62,12 +65,14 @@ func (op *operator) planTrouble(now int64) {
 // operate is one simulated second of the operator's work.
 func (o *Oven) operate() {
 	op, p := o.operator, &o.process
-	if p.phase == idle && p.elapsed >= breakBetweenLots && len(o.recipes) > 0 {
+	if o.history != nil {
+		o.loadInHistory()
+	} else if p.phase == idle && p.elapsed >= breakBetweenLots && len(o.recipes) > 0 {
 		names := o.recipeNames()
 		o.load(op.nextLot(names[op.work.IntN(len(names))]))
 	}
 	switch {
-	case p.now < op.troubleFrom:
+	case p.now < op.troubleFrom, o.history != nil && op.troubleUntil >= o.history.end:
 		return
 	case op.alarm == 0: // the drift takes a minute to come and a minute to go
 		edge := min(p.now-op.troubleFrom, op.troubleUntil-p.now, minute)

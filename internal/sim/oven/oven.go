@@ -31,6 +31,7 @@ type Oven struct {
 	close    func() error // powerDown, once
 	running  sync.WaitGroup
 	started  time.Time
+	now      func() time.Time // for its clock
 
 	// mu guards all below and the connection's queues. It is never held while waiting.
 	mu          sync.Mutex
@@ -50,6 +51,7 @@ type Oven struct {
 	last                     lastChange
 	process                  process
 	operator                 *operator // nil without Options.Operator
+	history                  *history  // nil in the present
 }
 
 // Start powers an oven up. Close it when done.
@@ -76,6 +78,7 @@ func newOven(opts Options) *Oven {
 	o := &Oven{
 		opts:            opts,
 		started:         time.Now(),
+		now:             time.Now,
 		control:         controlState(opts.Control),
 		previousControl: equipmentOffline,
 		constants:       powerUpConstants(controlState(opts.Control)),

@@ -97,13 +97,16 @@ func (o *Oven) runTrace(ctx context.Context, t *trace, period time.Duration) {
 	}
 }
 
+func (o *Oven) traceReport(t *trace, values []secs2.Item) secs2.Item {
+	return secs2.L(u4(t.id), counter(o.constants[ecSampleFormat], t.taken), o.clock(), secs2.L(values...))
+}
+
 // sample goes on counting while the host cannot be told; those samples are lost.
 func (o *Oven) sample(t *trace) {
 	t.taken++
 	t.unsent = append(t.unsent, each(t.variables, o.value)...)
 	if t.taken%t.group == 0 || t.taken == t.total {
-		number := counter(o.constants[ecSampleFormat], t.taken)
-		o.request(kind{6, 1}, o.wantsReply(ecWBitS6), secs2.L(u4(t.id), number, o.clock(), secs2.L(t.unsent...)))
+		o.request(kind{6, 1}, o.wantsReply(ecWBitS6), o.traceReport(t, t.unsent))
 		t.unsent = nil
 	}
 	if t.taken == t.total {
