@@ -13,4 +13,9 @@ var AlarmTexts = map[string][]plant.AlarmText{"nxt": {
 	{Code: "80003A3F", Text: "Panel did not reach the stopper"},
 	{Code: "80000F02", Text: "Nozzle check failed"},
 	{Code: "80003A19", Text: "Reject bin full", Severity: plant.SeverityWarning},
+}, "monitor": {
+	{Code: "80000D01", Text: "Pickup failed"},
+	{Code: "8000A204", Text: "Fiducial mark not found"},
+	{Code: "80001C3F", Text: "Panel jammed on the conveyor"},
+	{Code: "8000710B", Text: "Air pressure too low"},
 }}
