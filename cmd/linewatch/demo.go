@@ -25,6 +25,7 @@ const demoConfig = "demo.toml"
 type demoFlags struct {
 	listen, data string
 	speed        float64
+	history      time.Duration
 }
 
 func demoCommand() *cobra.Command {
@@ -32,6 +33,9 @@ func demoCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "demo", Short: "Run a simulated plant with its dashboard", Args: cobra.NoArgs, RunE: func(cmd *cobra.Command, _ []string) (err error) {
 		if !web.Loopback(f.listen) {
 			return fmt.Errorf("--listen %s: anyone may sign in to the demo, so it takes only a loopback address such as 127.0.0.1:8080", f.listen)
+		}
+		if err := f.checkHistory(); err != nil {
+			return err
 		}
 		if f.data == "" {
 			if f.data, err = os.MkdirTemp("", "linewatch-demo-"); err != nil {
@@ -43,7 +47,8 @@ func demoCommand() *cobra.Command {
 	}}
 	cmd.Flags().StringVar(&f.listen, "listen", "127.0.0.1:8080", "the loopback `ADDR` of the pages")
 	cmd.Flags().StringVar(&f.data, "data", "", "keep the data in `DIR` (default: a temporary folder)")
-	cmd.Flags().Float64Var(&f.speed, "speed", 2, "simulated seconds per second")
+	cmd.Flags().Float64Var(&f.speed, "speed", 1, "simulated seconds per second")
+	cmd.Flags().DurationVar(&f.history, "history", 24*time.Hour, "the simulated `DURATION` of production to open with; 0 for none")
 	return cmd
 }
 
@@ -68,6 +73,11 @@ func runDemo(cmd *cobra.Command, f demoFlags) (err error) {
 	defer func() { err = errors.Join(err, a.Close()) }()
 	if err := claimForDemo(cmd.Context(), a, path, text); err != nil {
 		return err
+	}
+	if err := makeHistory(cmd, a, simulated, f.history); errors.Is(err, context.Canceled) {
+		return nil
+	} else if err != nil {
+		return fmt.Errorf("cannot make the history: %w", err)
 	}
 	simulated.Stores = func(reels []plant.ReelEntry) error { return a.Supply.Stock(cmd.Context(), "(simulated stores)", reels) }
 	say(cmd, "The demo is at %s\nFor a token: linewatch token add NAME --role viewer --config %s", a.URL(), path)

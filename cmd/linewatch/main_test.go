@@ -154,7 +154,7 @@ func TestUsers(t *testing.T) {
 func TestTheDemoShowsAMovingLineOnLoopbackOnly(t *testing.T) {
 	expect(t, run(t, "", "demo", "--listen", ":8080"), "only a loopback address")
 	dir := t.TempDir()
-	demo, _ := start(t, "demo", "--listen", "127.0.0.1:0", "--data", dir, "--speed", "20")
+	demo, _ := start(t, "demo", "--listen", "127.0.0.1:0", "--data", dir, "--speed", "20", "--history", "10m")
 	url := demo.await(t, `at (http\S+)\n`)
 	token := run(t, "", "token", "add", "test", "--role", "viewer", "--config", filepath.Join(dir, demoConfig))
 	linktest.Eventually(t, "a measured cycle", func() bool {

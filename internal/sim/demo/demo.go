@@ -35,6 +35,7 @@ type Plant struct {
 
 	seed    uint64
 	speed   float64
+	started time.Time
 	log     *slog.Logger
 	life    context.Context
 	stop    context.CancelFunc
@@ -44,7 +45,7 @@ type Plant struct {
 
 // Start runs the simulators until Close.
 func Start(seed uint64, speed float64, log *slog.Logger) (*Plant, error) {
-	p := &Plant{seed: seed, speed: speed, log: log}
+	p := &Plant{seed: seed, speed: speed, started: time.Now(), log: log}
 	p.life, p.stop = context.WithCancel(context.Background())
 	for _, start := range []func() error{
 		p.line("smt1", "SMT 1"), p.placers, p.oven,
@@ -155,7 +156,7 @@ func (p *Plant) shortages() error {
 	if err != nil {
 		return err
 	}
-	machine, err := tcmx.Start(tcmx.Options{Dial: host, Seed: p.seed, Speed: p.speed, Auto: true, Log: p.log})
+	machine, err := tcmx.Start(tcmx.Options{Dial: host, Seed: p.seed, Speed: p.speed, Auto: true, Patient: true, Log: p.log})
 	if err != nil {
 		return err
 	}
