@@ -108,7 +108,12 @@ func missRate(misses, picks int) string {
 }
 
 // MachineURL is the address of a machine's page.
-func MachineURL(id plant.MachineID) string { return "/machines/" + string(id) }
+func MachineURL(id plant.MachineID) string {
+	if id == plant.SystemID {
+		return "/system"
+	}
+	return "/machines/" + string(id)
+}
 
 // Query is a page's address, which holds its filters.
 type Query struct {

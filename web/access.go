@@ -18,7 +18,7 @@ func (s *server) access(state templates.Access) builder {
 			return err
 		}
 		state.Tokens, err = s.Store.Accounts(v.request.Context(), plant.TokenAccount)
-		v.title, v.section, v.content = "Access", "/access", templates.AccessPage(state)
+		v.title, v.section, v.content = "Access", systemPath, templates.SystemPage("/access", v.actor, templates.AccessPage(state))
 		return err
 	}
 }
@@ -37,7 +37,7 @@ func (s *server) changeAccess(form string, change accessChange) handler {
 		} else if err != nil {
 			return err
 		}
-		s.Log.Info("access changed", "by", actorOf(r).Name, "change", state.Done)
+		s.audited(r, actorOf(r).Name, plant.AuditAccount, who.Name, state.Done)
 		return s.show(w, r, http.StatusOK, s.access(state))
 	}
 }
@@ -101,5 +101,6 @@ func (s *server) changePassword(w http.ResponseWriter, r *http.Request) error {
 	} else if err != nil {
 		return err
 	}
+	s.audited(r, name, plant.AuditAccount, name, "Changed their own password.")
 	return s.signOut(w, r)
 }

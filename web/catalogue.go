@@ -47,7 +47,7 @@ func (s *server) importCatalogue(w http.ResponseWriter, r *http.Request) error {
 	} else if err != nil {
 		return err
 	}
-	s.Log.Info("alarm texts imported", "by", actorOf(r).Name, "link", link, "codes", len(read.Entries))
+	s.audited(r, actorOf(r).Name, plant.AuditAlarm, link, "Imported a catalogue. "+read.Summary())
 	return s.show(w, r, http.StatusOK, s.catalogues(templates.Catalogue{Done: read.Summary()}))
 }
 
@@ -55,6 +55,6 @@ func (s *server) removeCatalogue(w http.ResponseWriter, r *http.Request) error {
 	if err := s.Store.RemoveAlarmTexts(r.Context(), r.FormValue("link")); err != nil {
 		return err
 	}
-	s.Log.Info("alarm texts removed", "by", actorOf(r).Name, "link", r.FormValue("link"))
+	s.audited(r, actorOf(r).Name, plant.AuditAlarm, r.FormValue("link"), "Removed a catalogue.")
 	return s.show(w, r, http.StatusOK, s.catalogues(templates.Catalogue{Done: "The catalogue was removed."}))
 }

@@ -27,7 +27,7 @@ func (s *server) healthRegion(v *view, ids ...string) templ.Component {
 }
 
 func (s *server) links(v *view) error {
-	v.title, v.section, v.content = "Links", "/links", templates.LinksPage(s.healthRegion(v))
+	v.title, v.section, v.content = "Links", systemPath, templates.SystemPage("/links", v.actor, templates.LinksPage(s.healthRegion(v)))
 	return nil
 }
 

@@ -2,6 +2,7 @@ package web
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"mime"
 	"net/http"
@@ -57,6 +58,8 @@ func (s *server) fail(w http.ResponseWriter, r *http.Request, err error) {
 		status, heading, reason = http.StatusRequestEntityTooLarge, "Too large", "the request is larger than "+strconv.FormatInt(tooLarge.Limit, 10)+" bytes"
 	case errors.As(err, &invalid):
 		status, heading = http.StatusUnprocessableEntity, "Refused"
+	case errors.Is(r.Context().Err(), context.DeadlineExceeded):
+		status, heading, reason = http.StatusServiceUnavailable, "Too slow", "this took over a minute; ask for less"
 	case r.Context().Err() == nil:
 		s.Log.Error("request failed", "method", r.Method, "path", r.URL.Path, "reason", err)
 	}

@@ -8,7 +8,9 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"net/netip"
 	"strings"
+	"sync/atomic"
 
 	"github.com/go-chi/chi/v5"
 	"github.com/go-chi/chi/v5/middleware"
@@ -20,6 +22,7 @@ import (
 	"linewatch/internal/plant"
 	"linewatch/internal/store"
 	"linewatch/internal/supply"
+	"linewatch/internal/upkeep"
 	"linewatch/static"
 	"linewatch/templates"
 	"linewatch/web/api"
@@ -27,21 +30,26 @@ import (
 
 // Options is what the pages stand on.
 type Options struct {
-	Floor    *floor.Floor
-	Store    *store.Store
-	Hub      *live.Hub
-	Desk     *command.Desk
-	Supply   supply.Desk
-	Accounts *auth.Accounts
-	Site     templates.Site
-	Version  string
-	Demo     bool // anyone on this computer may sign in with one click
-	Log      *slog.Logger
+	Floor          *floor.Floor
+	Store          *store.Store
+	Hub            *live.Hub
+	Desk           *command.Desk
+	Supply         supply.Desk
+	Accounts       *auth.Accounts
+	Keeper         *upkeep.Keeper
+	Metrics        http.Handler
+	PrivateMetrics bool // they need a token
+	Proxies        []netip.Prefix
+	Site           templates.Site
+	Version        string
+	Demo           bool // anyone on this computer may sign in with one click
+	Log            *slog.Logger
 }
 
 type server struct {
 	Options
-	build string // changes when an open page no longer fits the server
+	sockets atomic.Int64
+	build   string // changes when an open page no longer fits the server
 }
 
 const apiPrefix = "/api/v1"
@@ -56,9 +64,10 @@ func NewHandler(o Options) http.Handler {
 	compress := middleware.Compress(4)
 
 	r := chi.NewRouter()
-	r.Use(s.guard, middleware.GetHead, limitBody)
+	r.Use(s.guard, s.behindProxy, middleware.GetHead, limitBody, limitTime(RequestTime))
 	r.NotFound(s.handle(func(http.ResponseWriter, *http.Request) error { return plant.ErrNotFound }))
 	r.Get("/healthz", s.health)
+	r.Get("/metrics", s.metrics())
 	r.With(compress).Get(static.Prefix+"*", static.Serve)
 	r.With(compress).Mount(apiPrefix, api.NewHandler(api.Options{Floor: o.Floor, Store: o.Store, Desk: o.Desk, Supply: o.Supply, Zone: o.Site.Zone, Accounts: o.Accounts, Log: o.Log}))
 	s.routes(r.With(compress, crossOrigin.Handler), r)
@@ -97,6 +106,7 @@ func (s *server) routes(r, sockets chi.Router) {
 		"/quality":                s.quality,
 		tracePath:                 s.trace(templates.Form{}),
 		"/alarms":                 s.alarms,
+		systemPath:                s.system,
 		"/escalations":            s.escalations,
 		reportsPath:               s.reports,
 		"/lines/{id}/report":      s.report(templates.Form{}),
@@ -147,6 +157,9 @@ func (s *server) routes(r, sockets chi.Router) {
 
 	r.Get("/access", s.as(plant.Admin, s.page(s.access(templates.Access{}))))
 	sockets.Get(socketPrefix+"/access", s.as(plant.Admin, s.socket(s.access(templates.Access{}))))
+	r.Get("/audit", s.as(plant.Admin, s.page(s.audit)))
+	sockets.Get(socketPrefix+"/audit", s.as(plant.Admin, s.socket(s.audit)))
+	r.Post("/system/backup", s.as(plant.Admin, s.backUp))
 	r.Post("/access/users/add", s.as(plant.Admin, s.changeAccess("user", s.addUser)))
 	r.Post("/access/users/role", s.as(plant.Admin, s.changeAccess("", s.setRole)))
 	r.Post("/access/users/password", s.as(plant.Admin, s.changeAccess("", s.setPassword)))
@@ -181,12 +194,4 @@ func Loopback(address string) bool {
 		address = host
 	}
 	return address == "localhost" || net.ParseIP(strings.Trim(address, "[]")).IsLoopback()
-}
-
-func (s *server) health(w http.ResponseWriter, _ *http.Request) {
-	if err := s.Store.Trouble(); err != nil {
-		http.Error(w, "the store cannot write: "+err.Error(), http.StatusServiceUnavailable)
-		return
-	}
-	fmt.Fprintln(w, "ok")
 }

@@ -81,9 +81,12 @@ func peerOf(r *http.Request) string {
 func (s *server) signIn(w http.ResponseWriter, r *http.Request) error {
 	secret, err := s.Accounts.SignIn(r.Context(), r.PostFormValue("name"), r.PostFormValue("password"), peerOf(r))
 	var throttled auth.Throttled
+	// What was typed for a name is kept only if it is one: it may have been a password.
+	user, _ := s.Store.User(r.Context(), strings.TrimSpace(r.PostFormValue("name")))
 	switch {
 	case errors.Is(err, auth.ErrUnknown):
 		s.Log.Warn("sign-in refused", "peer", peerOf(r))
+		s.audited(r, user.Name, plant.AuditSignIn, peerOf(r), "Refused: wrong name or password.")
 		return s.showSignIn(w, r, http.StatusUnauthorized, err.Error())
 	case errors.As(err, &throttled):
 		w.Header().Set("Retry-After", strconv.Itoa(int(throttled.Wait/time.Second)+1))
@@ -91,6 +94,7 @@ func (s *server) signIn(w http.ResponseWriter, r *http.Request) error {
 	case err != nil:
 		return err
 	}
+	s.audited(r, user.Name, plant.AuditSignIn, peerOf(r), "Signed in.")
 	admit(w, r, secret)
 	return nil
 }
@@ -103,6 +107,7 @@ func (s *server) signInToDemo(w http.ResponseWriter, r *http.Request) error {
 	}
 	secret, err := s.Accounts.StartSession(r.Context(), string(role))
 	if err == nil {
+		s.audited(r, string(role), plant.AuditSignIn, peerOf(r), "Signed in to the demo.")
 		admit(w, r, secret)
 	}
 	return err

@@ -7,6 +7,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"net/http"
 	"time"
 
@@ -35,6 +36,11 @@ type beat struct {
 // socket pushes a page's fragments. Nothing travels the other way.
 func (s *server) socket(build builder) handler {
 	return func(w http.ResponseWriter, r *http.Request) error {
+		defer s.sockets.Add(-1)
+		if s.sockets.Add(1) > MaxSockets {
+			http.Error(w, fmt.Sprintf("%d live pages are open already.", MaxSockets), http.StatusServiceUnavailable)
+			return nil
+		}
 		v, _, err := s.compose(r, build)
 		if err != nil {
 			return err

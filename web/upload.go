@@ -12,23 +12,6 @@ import (
 	"linewatch/internal/sheet"
 )
 
-// The largest request bodies, in bytes. An upload has room for its form beside its file.
-const (
-	maxBody   = 1 << 20
-	maxUpload = sheet.MaxSize + 64<<10
-)
-
-func limitBody(next http.Handler) http.Handler {
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		limit := int64(maxBody)
-		if strings.HasPrefix(r.Header.Get("Content-Type"), "multipart/form-data") && !strings.HasPrefix(r.URL.Path, apiPrefix) {
-			limit = maxUpload
-		}
-		r.Body = http.MaxBytesReader(w, r.Body, limit)
-		next.ServeHTTP(w, r)
-	})
-}
-
 // uploaded returns the file of a form, and makes its other fields readable.
 func uploaded(r *http.Request) (name string, data []byte, err error) {
 	if err := r.ParseMultipartForm(maxUpload); errors.As(err, new(*http.MaxBytesError)) {

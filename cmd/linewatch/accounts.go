@@ -33,7 +33,7 @@ func userCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return named(plant.UserAccount, args[0], auth.NewAccounts(s).SetPassword(cmd.Context(), args[0], password))
+			return audited(cmd, s, args[0], "Set a new password.", named(plant.UserAccount, args[0], auth.NewAccounts(s).SetPassword(cmd.Context(), args[0], password)))
 		})
 	return group("user", "Add, list and remove users", add, password, listCommand(plant.UserAccount), removeCommand(plant.UserAccount))
 }
@@ -57,7 +57,7 @@ func addCommand(short string, add func(*cobra.Command, *auth.Accounts, plant.Act
 		if err := auth.CheckActor(actor); err != nil { // before anyone types a password
 			return err
 		}
-		return add(cmd, auth.NewAccounts(s), actor)
+		return audited(cmd, s, actor.Name, "Added as "+*role+".", add(cmd, auth.NewAccounts(s), actor))
 	})
 }
 
@@ -75,8 +75,16 @@ func listCommand(kind plant.AccountKind) *cobra.Command {
 func removeCommand(kind plant.AccountKind) *cobra.Command {
 	return withStore(&cobra.Command{Use: "remove NAME", Short: "Remove a " + string(kind), Args: cobra.ExactArgs(1)},
 		func(cmd *cobra.Command, s *store.Store, args []string) error {
-			return named(kind, args[0], s.RemoveAccount(cmd.Context(), kind, args[0]))
+			return audited(cmd, s, args[0], "Removed.", named(kind, args[0], s.RemoveAccount(cmd.Context(), kind, args[0])))
 		})
+}
+
+// audited notes a change to an account, unless it has failed with err.
+func audited(cmd *cobra.Command, s *store.Store, name, text string, err error) error {
+	if err != nil {
+		return err
+	}
+	return s.AddAudit(cmd.Context(), plant.Console, plant.AuditAccount, name, text)
 }
 
 func named(kind plant.AccountKind, name string, err error) error {

@@ -34,6 +34,11 @@ func checkCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "check", Short: "Check the configuration and, with --connect, each link", Args: cobra.NoArgs}
 	connect := cmd.Flags().Bool("connect", false, "try each link; stop a running server first, as most machines take one host only")
 	return withConfig(cmd, func(cmd *cobra.Command, c config.Config, _ []string) error {
+		if c.TLS.Cert != "" {
+			if _, err := c.TLS.Load(); err != nil {
+				return err
+			}
+		}
 		say(cmd, "%s is valid. Lines: %d. Links: %d.", cmd.Flag("config").Value, len(c.Layout), len(c.Links))
 		if !*connect {
 			return nil

@@ -66,7 +66,7 @@ func importReels() *cobra.Command {
 			}
 			if *preview {
 				say(cmd, "Nothing was stored. %s", plan.Summary())
-			} else if err = register.Import(cmd.Context(), "(command line)", plan); err == nil {
+			} else if err = register.Import(cmd.Context(), plant.Console, plan); err == nil {
 				say(cmd, "%s", plan.Summary())
 			}
 			return err

@@ -16,7 +16,6 @@ import (
 
 	"linewatch/internal/app"
 	"linewatch/internal/config"
-	"linewatch/internal/plant"
 	"linewatch/internal/store"
 )
 
@@ -38,7 +37,7 @@ func rootCommand() *cobra.Command {
 		SilenceUsage: true, SilenceErrors: true, CompletionOptions: cobra.CompletionOptions{HiddenDefaultCmd: true},
 	}
 	root.AddCommand(demoCommand(), initCommand(), checkCommand(), serveCommand(), userCommand(), tokenCommand(), simulateCommand(),
-		importCommand(), discoverCommand(),
+		importCommand(), discoverCommand(), backupCommand(), restoreCommand(), healthCommand(),
 		&cobra.Command{Use: "version", Short: "Print the version", Args: cobra.NoArgs, Run: func(cmd *cobra.Command, _ []string) {
 			say(cmd, "linewatch %s", version())
 		}})
@@ -98,7 +97,7 @@ func withStore(cmd *cobra.Command, run func(*cobra.Command, *store.Store, []stri
 }
 
 func useStore(c config.Config, use func(*store.Store) error) error {
-	s, err := store.Open(c.Data, func(plant.Change) {}, slog.New(slog.DiscardHandler))
+	s, err := store.Open(c.Data, store.Options{})
 	if err != nil {
 		return err
 	}

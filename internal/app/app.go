@@ -18,8 +18,10 @@ import (
 	"linewatch/internal/floor"
 	"linewatch/internal/link"
 	"linewatch/internal/live"
+	"linewatch/internal/metrics"
 	"linewatch/internal/store"
 	"linewatch/internal/supply"
+	"linewatch/internal/upkeep"
 	"linewatch/templates"
 	"linewatch/web"
 )
@@ -29,19 +31,22 @@ const requestGrace = 3 * time.Second
 
 // Options is what a server needs besides its configuration.
 type Options struct {
-	Version string
-	Demo    bool
-	Log     *slog.Logger
+	Version     string
+	Demo        bool
+	Log         *slog.Logger
+	ClockOffset func() time.Duration // see link.Config
 }
 
 // App is a server that has its port and its database, and is ready to run.
 type App struct {
 	Store    *store.Store
 	Accounts *auth.Accounts
+	Keeper   *upkeep.Keeper
 	Floor    *floor.Floor
 	Supply   supply.Desk
 
 	listener net.Listener
+	secure   bool
 	server   *http.Server
 	hub      *live.Hub
 	desk     *command.Desk
@@ -50,18 +55,19 @@ type App struct {
 	log      *slog.Logger
 }
 
-// Open takes the port first: a second server with the same configuration
-// fails there, before it has touched the database. Call Close afterwards.
-func Open(ctx context.Context, c config.Config, o Options) (*App, error) {
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", c.Listen)
-	if err != nil {
-		return nil, fmt.Errorf("cannot serve pages at %s: %w", c.Listen, err)
+// Open takes the data folder and the port, or says which another server has. Call Close afterwards.
+func Open(ctx context.Context, c config.Config, o Options) (a *App, err error) {
+	a = &App{hub: live.NewHub(o.Log), log: o.Log, secure: c.TLS.Cert != ""}
+	times := metrics.NewTimes()
+	if a.Store, err = store.Open(c.Data, store.Options{Serve: true, Publish: a.hub.Publish, Timed: times.Commit, Log: o.Log}); err != nil {
+		return nil, err
 	}
-	a := &App{listener: listener, hub: live.NewHub(o.Log), log: o.Log}
-	if a.Store, err = store.Open(c.Data, a.hub.Publish, o.Log); err != nil {
-		return nil, errors.Join(err, listener.Close())
+	if a.listener, err = listen(ctx, c, o.Log); err != nil {
+		return nil, errors.Join(err, a.Store.Close())
 	}
+	a.Keeper = upkeep.NewKeeper(c.Upkeep, a.Store, o.Log)
 	for _, l := range c.Links {
+		l.Timed, l.ClockOffset = times.Replies(l.ID), o.ClockOffset
 		a.runners = append(a.runners, link.NewRunner(l, a.Store, c.StoreTimeout, a.hub.Publish, o.Log))
 	}
 	f := floor.New(c.Layout, a.Store, a.runners)
@@ -76,17 +82,23 @@ func Open(ctx context.Context, c config.Config, o Options) (*App, error) {
 	a.Supply = supply.Desk{Register: supply.Register{Store: a.Store}, Floor: f, Commands: a.desk}
 	a.server = &http.Server{
 		Handler: web.NewHandler(web.Options{
-			Floor: f, Store: a.Store, Hub: a.hub, Desk: a.desk, Supply: a.Supply, Accounts: a.Accounts,
+			Floor: f, Store: a.Store, Hub: a.hub, Desk: a.desk, Supply: a.Supply, Accounts: a.Accounts, Keeper: a.Keeper,
+			Metrics: metrics.Handler(times, f, a.hub, a.Keeper), PrivateMetrics: c.PrivateMetrics, Proxies: c.Proxies,
 			Site: templates.Site{Zone: c.Zone, MissLimit: c.MissLimit, LifeWarning: c.LifeWarning}, Version: o.Version, Demo: o.Demo, Log: o.Log,
 		}),
-		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: time.Minute, WriteTimeout: time.Minute, IdleTimeout: 2 * time.Minute,
+		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: web.RequestTime, WriteTimeout: web.RequestTime + 5*time.Second, IdleTimeout: 2 * time.Minute, MaxHeaderBytes: 64 << 10,
 		ErrorLog: slog.NewLogLogger(o.Log.Handler(), slog.LevelWarn),
 	}
 	return a, nil
 }
 
 // URL is the address of the pages.
-func (a *App) URL() string { return "http://" + a.listener.Addr().String() }
+func (a *App) URL() string {
+	if a.secure {
+		return "https://" + a.listener.Addr().String()
+	}
+	return "http://" + a.listener.Addr().String()
+}
 
 // Run serves until ctx ends. Then it takes no more requests, answers what the
 // machines have sent, and stores the outcomes of open commands.
@@ -101,6 +113,7 @@ func (a *App) Run(ctx context.Context) error {
 	parts.Go(func() { a.lapse(running) })
 	parts.Go(func() { a.Supply.Watch(running, a.log) })
 	parts.Go(func() { a.tally(running) })
+	parts.Go(func() { a.Keeper.Run(running) })
 	for _, w := range a.watches {
 		parts.Go(func() { w.Run(running) })
 	}

@@ -17,7 +17,7 @@ import (
 
 func TestSecrets(t *testing.T) {
 	dir, ctx := t.TempDir(), t.Context()
-	s, err := store.Open(dir, func(plant.Change) {}, slog.New(slog.DiscardHandler))
+	s, err := store.Open(dir, store.Options{Log: slog.New(slog.DiscardHandler)})
 	if err != nil {
 		t.Fatal(err)
 	}

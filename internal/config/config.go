@@ -4,6 +4,7 @@ package config
 import (
 	_ "embed" // for Example
 	"fmt"
+	"net/netip"
 	"regexp"
 	"slices"
 	"time"
@@ -15,6 +16,7 @@ import (
 	"linewatch/internal/plant"
 	"linewatch/internal/settings"
 	"linewatch/internal/shift"
+	"linewatch/internal/upkeep"
 )
 
 // Example is a commented file to start from.
@@ -24,17 +26,21 @@ var Example []byte
 
 // Config is a checked configuration.
 type Config struct {
-	Listen       string
-	Data         string // the folder of the database
-	Zone         *time.Location
-	StoreTimeout time.Duration // the longest that a reply waits for the disk
-	MissLimit    float64       // a higher share of missed picks is marked
-	LifeWarning  time.Duration // before the end of a reel's floor life
-	Calendar     shift.Version
-	StopReasons  []string
-	Webhooks     []escalate.Hook
-	Layout       plant.Layout
-	Links        []link.Config
+	Listen         string
+	Data           string // the folder of the database
+	Zone           *time.Location
+	StoreTimeout   time.Duration // the longest that a reply waits for the disk
+	MissLimit      float64       // a higher share of missed picks is marked
+	LifeWarning    time.Duration // before the end of a reel's floor life
+	Calendar       shift.Version
+	StopReasons    []string
+	Webhooks       []escalate.Hook
+	Upkeep         upkeep.Settings
+	TLS            TLS
+	Proxies        []netip.Prefix
+	PrivateMetrics bool
+	Layout         plant.Layout
+	Links          []link.Config
 }
 
 // Load reads the file at path. Its error lists every mistake, a line each.
@@ -75,6 +81,8 @@ func read(file *settings.File, protocols []link.Protocol) (Config, error) {
 		}
 	}
 	c.readCalendar(file.Table)
+	c.readUpkeep(file.Table)
+	c.readExposure(file.Table)
 	if c.StopReasons = file.Strings("stop_reasons"); len(c.StopReasons) == 0 {
 		c.StopReasons = defaultStopReasons
 	}

@@ -77,7 +77,7 @@ func (w Watch) queue(ctx context.Context) error {
 		}
 		for _, c := range calls {
 			plan, _ := w.Floor.Layout.Plan(c.Line)
-			c.At, c.Text = time.Now().UTC().Truncate(time.Millisecond), plan.Name+": "+c.Text
+			c.At, c.Text = time.Now().UTC().Truncate(time.Millisecond), strings.TrimPrefix(plan.Name+": "+c.Text, ": ")
 			body, _ := json.Marshal(c) // it always marshals
 			err = errors.Join(err, w.Store.Escalate(ctx, plant.Escalation{Hook: w.Name, Key: c.ID, Text: c.Text, Body: string(body), CreatedAt: c.At}))
 		}
@@ -92,6 +92,7 @@ func (w Watch) alarms(ctx context.Context, machines []plant.Machine) (calls []ca
 	if w.AlarmAfter == 0 {
 		return nil, nil
 	}
+	machines = append(slices.Clip(machines), plant.Machine{ID: plant.SystemID})
 	ids := plant.Line{Machines: machines}.MachineIDs()
 	alarms, _, err := w.Store.Alarms(ctx, plant.AlarmFilter{Active: new(true), Unacknowledged: true, Unshelved: true, Machines: ids, Page: plant.Page{Limit: 1000}})
 	for _, a := range slices.Backward(alarms) {

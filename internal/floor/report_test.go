@@ -63,7 +63,7 @@ func must[T any](value T, err error) T {
 
 func newPaper(t *testing.T) *paper {
 	c := must(config.Parse("t.toml", []byte(calendar), app.Protocols))
-	s := must(store.Open(t.TempDir(), func(plant.Change) {}, linktest.Logger(t)))
+	s := must(store.Open(t.TempDir(), store.Options{Log: linktest.Logger(t)}))
 	t.Cleanup(func() { _ = s.Close() })
 	f := floor.New(c.Layout, s, []*link.Runner{link.NewRunner(c.Links[0], s, 0, nil, linktest.Logger(t))})
 	f.Calendar, f.StopReasons = must(s.AdoptCalendar(t.Context(), c.Calendar, time.Now())), c.StopReasons

@@ -37,7 +37,8 @@ func (p *Port) Warn(warning string) {
 // Record starts storing a report. Wait for the receipt before acknowledging it.
 func (p *Port) Record(report plant.Report) Receipt {
 	p.stamp(&report)
-	return Receipt{p, p.runner.store.Record(report), report.Name, time.Now().Add(p.runner.patience)}
+	now := time.Now()
+	return Receipt{p, p.runner.store.Record(report), report.Name, now, now.Add(p.runner.patience)}
 }
 
 // Note stores a report that needs no acknowledgement, without waiting for the disk.
@@ -50,7 +51,7 @@ func (p *Port) Note(report plant.Report) {
 func (p *Port) Gap(why error) { p.Note(p.gap(why)) }
 
 func (p *Port) gap(why error) plant.Report {
-	since := time.Now()
+	since := p.runner.clock.now()
 	if heard := p.lastHeard.Load(); heard != 0 && errors.Is(why, ErrSilent) {
 		since = time.Unix(0, heard)
 	}
@@ -66,7 +67,11 @@ func (p *Port) Recipe(ctx context.Context, family, name string) (plant.RecipeVer
 
 func (p *Port) stamp(report *plant.Report) {
 	report.Link = p.runner.ID
-	report.At = time.Now()
+	var before time.Time
+	if report.At, before = p.runner.clock.read(); !before.IsZero() {
+		p.Log.Warn("the clock has been set, so states are unknown until they are reported again", "from", before, "to", report.At)
+		report.Events = append([]plant.Event{plant.LinkLost{Since: before}}, report.Events...)
+	}
 	if ignore := p.runner.Ignore; ignore != nil {
 		report.Events = slices.DeleteFunc(slices.Clone(report.Events), func(e plant.Event) bool { return slices.Contains(ignore, plant.OriginOf(e).Machine) })
 	}
@@ -80,10 +85,10 @@ func (p *Port) stamp(report *plant.Report) {
 
 // Receipt is a report on its way to the disk.
 type Receipt struct {
-	port     *Port
-	done     <-chan error
-	name     string
-	deadline time.Time
+	port              *Port
+	done              <-chan error
+	name              string
+	arrived, deadline time.Time
 }
 
 // Stored waits for the commit, but never so long that the machine would give
@@ -101,6 +106,9 @@ func (r Receipt) Stored() bool {
 		default:
 			err = errors.New("the store did not commit in time")
 		}
+	}
+	if timed := r.port.runner.Timed; timed != nil && r.name != "" {
+		timed(time.Since(r.arrived))
 	}
 	if err != nil {
 		r.port.Log.Error("answering a message that is not stored", "message", r.name, "reason", err)

@@ -26,6 +26,9 @@ type Config struct {
 	Protocol string
 	Driver   Driver
 	Ignore   []string // machines that count on another link; their messages are kept, and have no effect
+
+	Timed       func(time.Duration)  // told how long each reply waited for the store; may be nil
+	ClockOffset func() time.Duration // lets a test set the clock; may be nil
 }
 
 // Runner keeps one link connected, and knows its health.
@@ -35,6 +38,7 @@ type Runner struct {
 	patience time.Duration
 	publish  func(plant.Change)
 	log      *slog.Logger
+	clock    clock
 
 	mu     sync.Mutex
 	sender Sender // nil while down
@@ -45,7 +49,7 @@ type Runner struct {
 // for the store no longer than patience. publish is told when the health changes.
 func NewRunner(c Config, store Store, patience time.Duration, publish func(plant.Change), log *slog.Logger) *Runner {
 	return &Runner{
-		Config: c, store: store, patience: patience, publish: publish, log: log.With("link", c.ID),
+		Config: c, clock: clock{offset: c.ClockOffset}, store: store, patience: patience, publish: publish, log: log.With("link", c.ID),
 		health: plant.LinkHealth{Since: time.Now(), Reason: "connecting"},
 	}
 }

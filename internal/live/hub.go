@@ -166,3 +166,10 @@ func (h *Hub) beat() {
 		signal(v.wake)
 	}
 }
+
+// Viewers is how many pages are open.
+func (h *Hub) Viewers() int {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	return len(h.viewers)
+}

@@ -7,11 +7,14 @@ type AuditKind string
 
 // The kinds of entry.
 const (
-	AuditReel  AuditKind = "reel"
-	AuditLot   AuditKind = "vendor_lot"
-	AuditAlarm AuditKind = "alarm"
-	AuditShift AuditKind = "shift"
-	AuditPanel AuditKind = "panel"
+	AuditReel    AuditKind = "reel"
+	AuditLot     AuditKind = "vendor_lot"
+	AuditAlarm   AuditKind = "alarm"
+	AuditShift   AuditKind = "shift"
+	AuditSignIn  AuditKind = "sign_in"
+	AuditAccount AuditKind = "account"
+	AuditCommand AuditKind = "command"
+	AuditPanel   AuditKind = "panel"
 )
 
 // AuditEntry is something that a person did.
@@ -26,10 +29,13 @@ type AuditEntry struct {
 
 // AuditFilter selects entries, newest first.
 type AuditFilter struct {
-	Kind    AuditKind
-	Subject string
+	Kind          AuditKind
+	Subject, User string
 	Page
 }
 
 // System is who acts when Linewatch does something by itself. No account can have its name.
 var System = Actor{Name: "(automatic)", Role: Supervisor}
+
+// Console is who acts from the command line.
+const Console = "(command line)"

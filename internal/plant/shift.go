@@ -1,6 +1,9 @@
 package plant
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // Shift is one day's occurrence of a shift.
 type Shift struct {
@@ -31,6 +34,13 @@ type Tally struct {
 	Modules []ModuleTally
 	Jobs    []JobOutput
 	Paces   []Pace // only in one that is not stored yet
+}
+
+// Blank reports whether nothing at all is known of the time.
+func (t Tally) Blank() bool {
+	return len(t.Jobs) == 0 && !slices.ContainsFunc(t.Modules, func(m ModuleTally) bool {
+		return *m.Planned.Of(Unknown)+*m.Unplanned.Of(Unknown) < t.Length()
+	})
 }
 
 // ModuleTally is one module's part of a Tally.

@@ -19,6 +19,7 @@ type Ledger struct {
 	Before  string // the job of its last output before the period
 
 	zone     *time.Location
+	period   plant.Period
 	detailed bool
 	bins     []bin
 	modules  map[string]*moduleSum
@@ -40,16 +41,16 @@ type bin struct {
 
 // NewLedger returns an empty ledger.
 func NewLedger(m plant.Machine, p plant.Period, zone *time.Location) *Ledger {
-	return &Ledger{Machine: m, Items: m.Abilities.Items, zone: zone, detailed: p.Length() <= Detailed, modules: map[string]*moduleSum{}}
+	return &Ledger{Machine: m, Items: m.Abilities.Items, zone: zone, period: p, detailed: p.Length() <= Detailed, modules: map[string]*moduleSum{}}
 }
 
 // Add takes the next tally, and keeps nothing of it.
 func (l *Ledger) Add(t plant.Tally) {
-	if local := t.From.In(l.zone); len(l.bins) == 0 || local.Minute() < 30 && (l.detailed || local.Hour() == 0) {
-		l.bins = append(l.bins, bin{Period: t.Period, busy: map[string]time.Duration{}})
+	if n := len(l.bins); n == 0 || !t.From.Before(l.bins[n-1].To) {
+		l.bins = append(l.bins, bin{Period: l.stepAt(t.From), busy: map[string]time.Duration{}})
 	}
 	b := &l.bins[len(l.bins)-1]
-	b.To, b.jobs = t.To, AddJobs(b.jobs, t.Jobs)
+	b.jobs = AddJobs(b.jobs, t.Jobs)
 	for _, p := range t.Paces {
 		l.Paces = keepBest(l.Paces, p)
 	}
@@ -68,6 +69,17 @@ func (l *Ledger) Add(t plant.Tally) {
 			sum.draw(t.Period, o.Strip)
 		}
 	}
+}
+
+// stepAt returns the hour or day that a time is in, on the plant's clock as nearly as whole tallies allow.
+func (l *Ledger) stepAt(t time.Time) plant.Period {
+	local := t.Truncate(plant.TallyLength).In(l.zone)
+	from := local.Add(-(time.Duration(local.Minute()) * time.Minute).Truncate(plant.TallyLength))
+	step := plant.Period{From: from, To: from.Add(time.Hour)}
+	if y, m, d := local.Date(); !l.detailed {
+		step = plant.Period{From: time.Date(y, m, d, 0, 0, 0, 0, l.zone), To: time.Date(y, m, d+1, 0, 0, 0, 0, l.zone)}
+	}
+	return step.Within(l.period)
 }
 
 func (sum *moduleSum) draw(p plant.Period, strip []plant.State) {

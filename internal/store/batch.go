@@ -22,7 +22,7 @@ func (w *writer) commit(batch []*job) {
 		w.setTrouble(errHanging)
 		close(hung)
 	})
-	losses := w.unrecordedLosses()
+	losses, began := w.unrecordedLosses(), time.Now()
 	// Savepoints cost time, and jobs rarely fail: try without them first.
 	err := w.transact(batch, losses, false)
 	if errors.Is(err, errRedo) {
@@ -31,7 +31,9 @@ func (w *writer) commit(batch []*job) {
 	if !watch.Stop() {
 		<-hung
 	}
-	w.setTrouble(err)
+	if w.setTrouble(err); w.timed != nil {
+		w.timed(time.Since(began))
+	}
 
 	w.mu.Lock()
 	defer w.mu.Unlock()
@@ -91,6 +93,11 @@ func (w *writer) transact(batch []*job, losses map[string]loss, isolate bool) (e
 			err = errRedo
 		}
 		if err != nil {
+			return err
+		}
+	}
+	if w.trouble() != nil { // a commit that writes nothing succeeds on a full disk, and would prove nothing
+		if err := t.exec(`UPDATE upkeep SET probes = probes + 1`); err != nil {
 			return err
 		}
 	}

@@ -8,90 +8,76 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
-	"io/fs"
+	"io"
 	"log/slog"
-	"net/url"
 	"os"
 	"path/filepath"
-	"strings"
-
-	"github.com/golang-migrate/migrate/v4"
-	"github.com/golang-migrate/migrate/v4/database/sqlite3"
-	"github.com/golang-migrate/migrate/v4/source/iofs"
+	"time"
 
 	"linewatch/internal/plant"
-	"linewatch/migrations"
 )
-
-// FileName is the database's name in the data folder.
-const FileName = "linewatch.db"
 
 const readers = 4
 
 // Store is the database. It is safe for concurrent use.
 type Store struct {
-	read   *sql.DB
-	writer *writer
+	Dir      string
+	read     *sql.DB
+	writer   *writer
+	lock     io.Closer // nil unless it is the server's
+	logLimit int64
+}
+
+// Options is how a store is opened. The zero value suits a command beside a running server.
+type Options struct {
+	Serve   bool                // claim the folder, so that no second server can
+	Publish func(plant.Change)  // called after each commit, from the writer: it must not block
+	Timed   func(time.Duration) // likewise, with how long it took
+	Log     *slog.Logger
 }
 
 // Open opens or creates the database in dir and brings its schema up to date.
-// publish is called after each commit, from the writer: it must not block.
-func Open(dir string, publish func(plant.Change), log *slog.Logger) (*Store, error) {
+func Open(dir string, o Options) (_ *Store, err error) {
+	s, path := &Store{Dir: dir, logLimit: LogLimit}, filepath.Join(dir, FileName)
 	if err := os.MkdirAll(dir, 0o750); err != nil {
 		return nil, fmt.Errorf("data folder: %w", err)
 	}
-	path, err := filepath.Abs(filepath.Join(dir, FileName))
-	if err != nil {
+	if o.Serve {
+		if s.lock, err = Lock(dir); err != nil {
+			return nil, err
+		}
+	}
+	defer func() {
+		if err != nil {
+			err = errors.Join(fmt.Errorf("%s: %w", path, err), s.Close())
+		}
+	}()
+	_, missing := os.Stat(path)
+	if _, err := os.Stat(filepath.Join(dir, restoreName)); err == nil && missing != nil {
+		return nil, errors.New("a restore was cut short; run it again")
+	}
+	if err := upgrade(context.Background(), dir, o.Serve); err != nil {
 		return nil, err
 	}
-	// The lock wait is just under a reply's default patience, so a locked database is
-	// an error with a name rather than a time-out.
-	dsn := (&url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}).String() +
-		"?_journal_mode=WAL&_synchronous=FULL&_busy_timeout=2500"
-	if err := upgrade(dsn); err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	read := sql.OpenDB(reader(dsn + "&_query_only=1&_stmt_cache_size=64"))
-	read.SetMaxOpenConns(readers)
-	read.SetMaxIdleConns(readers)
-	w, err := startWriter(dsn+"&_foreign_keys=1", publish, log)
-	if err != nil {
-		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), read.Close())
-	}
-	return &Store{read: read, writer: w}, nil
-}
-
-func upgrade(dsn string) error {
-	db, err := sql.Open("sqlite3", dsn)
-	if err != nil {
-		return err
-	}
-	defer db.Close()
-	target, err := sqlite3.WithInstance(db, &sqlite3.Config{})
-	if err != nil {
-		return err
-	}
-	source, err := iofs.New(migrations.Files, ".")
-	if err != nil {
-		return err
-	}
-	steps, err := migrate.NewWithInstance("iofs", source, "sqlite3", target)
-	if err != nil {
-		return err
-	}
-	switch err := steps.Up(); {
-	case errors.Is(err, migrate.ErrNoChange):
-		return nil
-	case errors.Is(err, fs.ErrNotExist):
-		return errors.New("was written by a newer release of Linewatch; use that release")
-	default:
-		return err
-	}
+	s.read = sql.OpenDB(reader(dsnOf(path, liveOptions+"&_query_only=1&_stmt_cache_size=128")))
+	s.read.SetMaxOpenConns(readers)
+	s.read.SetMaxIdleConns(readers)
+	s.writer, err = startWriter(dsnOf(path, liveOptions+"&_foreign_keys=1"), o)
+	return s, err
 }
 
 // Close commits what is waiting and closes the database.
-func (s *Store) Close() error {
-	return errors.Join(s.read.Close(), s.writer.close())
+func (s *Store) Close() (err error) {
+	if s.read != nil {
+		err = s.read.Close()
+	}
+	if s.writer != nil {
+		err = errors.Join(err, s.writer.close())
+	}
+	if s.lock != nil {
+		err = errors.Join(err, s.lock.Close())
+	}
+	return err
 }
 
 // Trouble returns why the last commit failed or hangs, or nil if the store can write.

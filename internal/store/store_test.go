@@ -35,7 +35,7 @@ type fixture struct {
 
 func open(t *testing.T, dir string) fixture {
 	t.Helper()
-	s, err := Open(dir, func(plant.Change) {}, linktest.Logger(t))
+	s, err := Open(dir, Options{Log: linktest.Logger(t)})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -207,7 +207,7 @@ func TestADatabaseOfANewerReleaseIsRefused(t *testing.T) {
 	db := must(sql.Open("sqlite3", filepath.Join(dir, FileName)))
 	must(db.ExecContext(t.Context(), `UPDATE schema_migrations SET version = 9999`))
 	_ = db.Close()
-	if _, err := Open(dir, func(plant.Change) {}, linktest.Logger(t)); err == nil || !strings.Contains(err.Error(), "newer release") {
+	if _, err := Open(dir, Options{Log: linktest.Logger(t)}); err == nil || !strings.Contains(err.Error(), "newer release") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -40,33 +40,63 @@ func (s scene) reopen(at int64) error {
 // the writer's, so that no report can come between reading and storing it.
 func (s *Store) Tally(ctx context.Context, machine plant.MachineID, by time.Time, plan Plan) error {
 	for {
-		if b, found, err := booksOf(s.reading(ctx), machine); err != nil || !found || b.until.Add(plant.TallyLength).After(by) {
+		b, found, err := booksOf(s.reading(ctx), machine)
+		if err != nil || !found || b.until.Add(plant.TallyLength).After(by) {
 			return err
 		}
-		if err := s.write(ctx, func(t *tx) error { return t.tallyNext(machine, plan) }); err != nil {
+		if err := s.write(ctx, func(t *tx) error { return t.tallyNext(machine, by, plan) }); err != nil {
 			return err
 		}
 	}
 }
 
-func (t *tx) tallyNext(machine plant.MachineID, plan Plan) error {
+func (t *tx) tallyNext(machine plant.MachineID, by time.Time, plan Plan) error {
 	b, _, err := booksOf(t, machine)
 	if err != nil {
 		return err
 	}
-	tally, err := tallyOf(t, b.machine, plant.Period{From: b.until, To: b.until.Add(plant.TallyLength)}, plan)
+	p := plant.Period{From: b.until, To: b.until.Add(plant.TallyLength)}
+	// Tallies whose single changes retention has taken are final.
+	final, _, err := find(t, scalar[int64], `SELECT detail_from FROM upkeep WHERE detail_from > ?1 AND EXISTS (SELECT 1 FROM tally WHERE machine = ? AND at BETWEEN ?1 AND detail_from)`,
+		p.From.UnixMilli(), b.machine)
+	if err != nil || final > 0 {
+		return cmp.Or(err, t.closeBooks(b.machine, time.UnixMilli(final+tallyMillis-1)))
+	}
+	tally, err := tallyOf(t, b.machine, p, plan)
+	if err == nil && tally.Blank() {
+		return t.skipBlanks(b.machine, p, by)
+	}
 	for _, p := range tally.Paces {
 		err = cmp.Or(err, t.exec(`INSERT INTO pace (machine, program, module, mixed, best) VALUES (?, ?, ?, ?, ?5)
 			ON CONFLICT DO UPDATE SET best = min(best, ?5)`, b.machine, p.Program, p.Module, p.Mixed, p.Best.Microseconds()))
 	}
+	return cmp.Or(err, t.exec(`INSERT OR REPLACE INTO tally (machine, at, sums) VALUES (?, ?, ?)`, b.machine, p.From.UnixMilli(), pack.Tally(tally)),
+		t.closeBooks(b.machine, p.To))
+}
+
+// skipBlanks goes from a half hour without data straight to the next that may have some: a wrong clock can leave decades of them.
+func (t *tx) skipBlanks(machine int64, blank plant.Period, by time.Time) error {
+	next, err := nextNews(t, machine, plant.Period{From: blank.To, To: by})
+	return cmp.Or(err, t.exec(`DELETE FROM tally WHERE machine = ? AND at >= ? AND at < ?`, machine, blank.From.UnixMilli(), next.UnixMilli()), t.closeBooks(machine, next))
+}
+
+// nextNews returns the start of the first half hour of a period in which a machine has reported a state or output, or of its last.
+func nextNews(src source, machine int64, p plant.Period) (time.Time, error) {
+	at, _, err := find(src, scalar[int64], `SELECT max(min(at), ?2) FROM (SELECT ?3 AS at
+		UNION ALL SELECT (SELECT min(at) FROM state_change WHERE module = o.id AND at >= ?2) FROM module o WHERE machine = ?1
+		UNION ALL SELECT min(completed_at) FROM panel WHERE machine = ?1 AND completed_at >= ?2
+		UNION ALL SELECT min(finished_at) FROM item WHERE finished_at >= ?2 AND `+hasItems+`)`, machine, p.From.UnixMilli(), p.To.UnixMilli())
+	return time.UnixMilli(at).Truncate(plant.TallyLength), err
+}
+
+func (t *tx) closeBooks(machine int64, until time.Time) error {
+	at := until.Truncate(plant.TallyLength).UnixMilli()
 	for _, m := range t.machines {
-		if m.id == b.machine {
-			m.tallied = tally.To.UnixMilli()
+		if m.id == machine {
+			m.tallied = at
 		}
 	}
-	return cmp.Or(err,
-		t.exec(`INSERT OR REPLACE INTO tally (machine, at, sums) VALUES (?, ?, ?)`, b.machine, tally.From.UnixMilli(), pack.Tally(tally)),
-		t.exec(`UPDATE machine SET tallied_until = ? WHERE id = ?`, tally.To.UnixMilli(), b.machine))
+	return t.exec(`UPDATE machine SET tallied_until = ? WHERE id = ?`, at, machine)
 }
 
 // Fill gives a ledger a machine's tallies over a period: the stored ones, and fresh ones where there are none.
@@ -92,7 +122,9 @@ func (s *Store) Fill(ctx context.Context, l *shift.Ledger, p plant.Period, plan 
 		var tally plant.Tally
 		tally, err = tallyOf(src, b.machine, p.Within(plant.Period{From: from, To: next}), plan)
 		l.Add(tally)
-		from = next
+		if from = next; err == nil && tally.Blank() && next.Before(p.To) && !next.Before(b.until) {
+			from, err = nextNews(src, b.machine, plant.Period{From: next, To: p.To})
+		}
 	}
 	return err
 }

@@ -56,7 +56,7 @@ func (f *factory) checkOut() plant.Report {
 
 // fill stores placements through the writer, and returns the bytes on disk for each, with and without the messages that reported them.
 func fill(t testing.TB, dir string, placements int) (withMessages, without float64) {
-	s, f := must(Open(dir, func(plant.Change) {}, linktest.Logger(t))), new(factory)
+	s, f := must(Open(dir, Options{Log: linktest.Logger(t)})), new(factory)
 	size := func() float64 {
 		if _, err := s.writer.tx.conn.ExecContext(t.Context(), `PRAGMA wal_checkpoint(TRUNCATE)`); err != nil {
 			t.Fatal(err)
@@ -94,7 +94,7 @@ func TestAPlacementTakesAtMostTenBytes(t *testing.T) {
 func BenchmarkTrace(b *testing.B) {
 	dir := b.TempDir()
 	withMessages, without := fill(b, dir, *placementsToStore)
-	s := must(Open(dir, func(plant.Change) {}, linktest.Logger(b)))
+	s := must(Open(dir, Options{Log: linktest.Logger(b)}))
 	defer s.Close()
 	took := map[string][]time.Duration{}
 	measure := func(name string, search func() int) {

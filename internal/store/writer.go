@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -44,6 +45,7 @@ type writer struct {
 	db      *sql.DB
 	tx      *tx
 	publish func(plant.Change)
+	timed   func(time.Duration) // may be nil
 	log     *slog.Logger
 	wake    chan struct{}
 	alarm   *time.Timer // wakes it for notes and retries
@@ -63,17 +65,24 @@ type loss struct {
 	messages int64
 }
 
-func startWriter(dsn string, publish func(plant.Change), log *slog.Logger) (*writer, error) {
+func startWriter(dsn string, o Options) (*writer, error) {
+	if o.Publish == nil {
+		o.Publish = func(plant.Change) {}
+	}
 	db, err := sql.Open("sqlite3", dsn)
 	if err != nil {
 		return nil, err
 	}
 	conn, err := db.Conn(context.Background())
+	if err == nil {
+		// Else each RETURNING and subquery takes a page cache from the heap and gives it back to the system.
+		_, err = conn.ExecContext(context.Background(), `PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = 16777216`)
+	}
 	if err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
 	w := &writer{
-		db: db, publish: publish, log: log,
+		db: db, publish: o.Publish, timed: o.Timed, log: cmp.Or(o.Log, slog.New(slog.DiscardHandler)),
 		wake: make(chan struct{}, 1), stopped: make(chan struct{}), losses: map[string]loss{},
 		tx: &tx{
 			conn: conn, statements: map[string]*sql.Stmt{}, machines: map[machineKey]*machineRow{},

@@ -2,6 +2,8 @@ package apptest
 
 import (
 	"context"
+	"errors"
+	"net"
 	"strings"
 	"testing"
 
@@ -33,7 +35,9 @@ func (n *Nexim) RunLine(o nexim.Options, change func(*plant.ReelEntry)) *nexim.L
 	go func() { ended <- line.Run(ctx, n.Sim) }()
 	t.Cleanup(func() {
 		cancel()
-		<-ended
+		if err := <-ended; err != nil && !errors.Is(err, net.ErrClosed) {
+			t.Error(err)
+		}
 	})
 	return line
 }
