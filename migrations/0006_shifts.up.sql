@@ -39,6 +39,7 @@ CREATE TABLE job_target (
     PRIMARY KEY (line, program)
 ) STRICT, WITHOUT ROWID;
 
+CREATE INDEX program_change_by_lane ON program_change (module, lane);
 CREATE TABLE changeover (
     first        INTEGER PRIMARY KEY REFERENCES panel, -- of the new job
     machine      INTEGER NOT NULL REFERENCES machine,
@@ -58,6 +59,7 @@ CREATE TABLE stop (
     began  INTEGER NOT NULL,
     ended  INTEGER,
     cut    INTEGER NOT NULL DEFAULT 0, -- it ended in a gap, so its real end is not known
+    resumed INTEGER NOT NULL DEFAULT 0, -- it goes on from one that was cut
     echo   INTEGER NOT NULL DEFAULT 0, -- the whole machine's, beside that of one of its modules
     alarm  INTEGER,
     cause  TEXT NOT NULL DEFAULT '',   -- a slot's fault, where there is no alarm
@@ -88,6 +90,7 @@ ALTER TABLE alarm ADD COLUMN repeats INTEGER NOT NULL DEFAULT 0;   -- how many o
 ALTER TABLE alarm ADD COLUMN repeated INTEGER NOT NULL DEFAULT 0;  -- a later one stands for it
 ALTER TABLE alarm ADD COLUMN shelved INTEGER NOT NULL DEFAULT 0;   -- it was raised while shelved
 CREATE INDEX alarm_by_time ON alarm (machine, raised_at);
+CREATE INDEX alarm_long ON alarm (id) WHERE cleared_at - raised_at > 86400000;
 CREATE INDEX alarm_by_run ON alarm (run) WHERE run IS NOT NULL;
 CREATE INDEX alarm_unacknowledged ON alarm (id) WHERE acknowledged_at IS NULL AND NOT repeated AND NOT shelved;
 

@@ -2,6 +2,7 @@
 
 CREATE TABLE upkeep (
     trusted     INTEGER,                    -- the time that retention goes by
+    doubts      INTEGER NOT NULL DEFAULT 0, -- passes in a row that found the clock far ahead of it
     detail_from INTEGER NOT NULL DEFAULT 0, -- single state changes before it may be gone, so its tallies are final
     probes      INTEGER NOT NULL DEFAULT 0  -- counted up for the sake of a write
 ) STRICT;

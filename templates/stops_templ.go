@@ -21,7 +21,7 @@ import (
 
 const (
 	causesShown = 10
-	stopsShown  = 25
+	stopsShown  = 12
 )
 
 func orNone(d time.Duration) string {

@@ -1,12 +1,16 @@
 package main
 
 import (
+	"context"
+	"errors"
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"linewatch/internal/app"
+	"linewatch/internal/plant"
 	"linewatch/internal/sim/demo"
 )
 
@@ -30,5 +34,22 @@ func makeHistory(cmd *cobra.Command, a *app.App, simulated *demo.Plant, length t
 		return err
 	}
 	say(cmd, "Simulating the last %s of production; --history 0 skips this.", length)
-	return a.Replay(cmd.Context(), simulated.History(length).Links)
+	if err := a.Replay(cmd.Context(), simulated.History(length).Links); err != nil {
+		return err
+	}
+	return setTargets(cmd.Context(), a)
+}
+
+// setTargets does for the first two lines what a supervisor would, and leaves the third to show a line without any.
+func setTargets(ctx context.Context, a *app.App) error {
+	const share = 0.8 // of what the ideal cycle allows
+	err := a.Floor.KeepTallies(ctx)
+	for _, plan := range a.Floor.Layout[:2] {
+		jobs, fault := a.Floor.Jobs(ctx, plan)
+		for _, j := range jobs {
+			fault = errors.Join(fault, a.Store.SetJobTarget(ctx, plan.ID, j.Program, plant.JobTarget{PerHour: math.Round(share * j.PerHour)}, plant.System.Name))
+		}
+		err = errors.Join(err, fault)
+	}
+	return err
 }

@@ -3,6 +3,7 @@
 package escalate
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -60,11 +61,25 @@ func (w Watch) Run(ctx context.Context) {
 			period = min(period, d/2)
 		}
 	}
+	told := false
 	link.Every(ctx, period, func() {
+		if trouble := w.Store.Trouble(); trouble != nil {
+			told = told || w.tellOfStore(ctx, trouble)
+			return
+		}
+		told = false
 		if err := errors.Join(w.queue(ctx), w.deliver(ctx)); err != nil && ctx.Err() == nil {
 			w.Log.Error("escalation is held up", "webhook", w.Name, "reason", err)
 		}
 	})
+}
+
+// tellOfStore calls from memory, since nothing can be queued.
+func (w Watch) tellOfStore(ctx context.Context, trouble error) bool {
+	now := time.Now().UTC().Truncate(time.Millisecond)
+	c := call{ID: fmt.Sprint("store-", now.UnixMilli()), Kind: "store", At: now, Text: "Linewatch cannot write, so nothing is being recorded: " + trouble.Error() + "."}
+	body, _ := json.Marshal(c) // it always marshals
+	return w.post(ctx, plant.Escalation{Key: c.ID, Body: string(body)}) == nil
 }
 
 func (w Watch) queue(ctx context.Context) error {
@@ -87,7 +102,7 @@ func (w Watch) queue(ctx context.Context) error {
 
 func (h Hook) serves(line string) bool { return len(h.Lines) == 0 || slices.Contains(h.Lines, line) }
 
-// alarms tells of a chattering alarm once, timed from its first occurrence.
+// alarms tells of a chattering alarm once, timed from its first occurrence that nobody has acknowledged.
 func (w Watch) alarms(ctx context.Context, machines []plant.Machine) (calls []call, err error) {
 	if w.AlarmAfter == 0 {
 		return nil, nil
@@ -96,12 +111,12 @@ func (w Watch) alarms(ctx context.Context, machines []plant.Machine) (calls []ca
 	ids := plant.Line{Machines: machines}.MachineIDs()
 	alarms, _, err := w.Store.Alarms(ctx, plant.AlarmFilter{Active: new(true), Unacknowledged: true, Unshelved: true, Machines: ids, Page: plant.Page{Limit: 1000}})
 	for _, a := range slices.Backward(alarms) {
-		if age := time.Since(a.FirstAt); age >= w.AlarmAfter && a.Severity != plant.SeverityInfo {
+		if age := time.Since(a.PendingSince); age >= w.AlarmAfter && a.Severity != plant.SeverityInfo {
 			text := fmt.Sprintf("%s has had alarm %s for %s, and nobody has acknowledged it.", plant.PlaceName(a.MachineName, a.ModuleTitle), strings.TrimSpace(a.Code+" "+a.Text), plant.Spell(age))
 			if a.Unconfirmed {
 				text += " It is unconfirmed since a gap in the link."
 			}
-			calls = append(calls, call{ID: fmt.Sprint("alarm-", a.Run), Kind: "alarm", Text: text,
+			calls = append(calls, call{ID: fmt.Sprintf("alarm-%s-%d-%x", a.Machine, a.PendingSince.UnixMilli(), a.Module+" "+a.Code+" "+a.SubCode), Kind: "alarm", Text: text,
 				Line: machines[slices.Index(ids, a.Machine)].Line, Link: a.Machine.Link(), Machine: a.Machine, Module: a.Module, Alarm: a.ID, Code: a.Code})
 		}
 	}
@@ -118,7 +133,7 @@ func (w Watch) links(ctx context.Context, _ []plant.Machine) (calls []call, err 
 		if err != nil {
 			return nil, err
 		}
-		calls = append(calls, call{ID: fmt.Sprint("link-", l.ID, "-", counts.Received), Kind: "link_down", Line: l.Line, Link: l.ID,
+		calls = append(calls, call{ID: fmt.Sprint("link-", l.ID, "-", counts.LastHeard.UnixMilli()), Kind: "link_down", Line: l.Line, Link: l.ID,
 			Text: fmt.Sprintf("link %s has been down for %s: %s.", l.ID, plant.Spell(time.Since(l.Since)), l.Reason)})
 	}
 	return calls, nil
@@ -130,7 +145,7 @@ func (w Watch) parts(ctx context.Context, machines []plant.Machine) (calls []cal
 		forecasts, err = w.Floor.Forecasts(ctx, machines[i])
 		for _, f := range forecasts {
 			if f.Left < w.PartsAhead {
-				calls = append(calls, call{ID: fmt.Sprintf("parts-%s-%s-%d-%d-%x", f.Machine, f.Module, f.Stage, f.Slot.Slot, f.Reel+"\x00"+f.NextReel), Kind: "parts_out",
+				calls = append(calls, call{ID: fmt.Sprintf("parts-%s-%s-%d-%d-%x", f.Machine, f.Module, f.Stage, f.Slot.Slot, cmp.Or(f.Reel, f.Since.String())+" "+f.NextReel), Kind: "parts_out",
 					Line: machines[i].Line, Link: f.Machine.Link(), Machine: f.Machine, Module: f.Module, Slot: f.Slot.Slot, Part: f.Part,
 					Text: fmt.Sprintf("%s slot %s runs out of %s in about %s.", plant.PlaceName(f.MachineName, f.Module), f.Number(), f.Part, plant.Spell(f.Left))})
 			}

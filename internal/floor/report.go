@@ -69,23 +69,26 @@ func (f *Floor) Figures(ctx context.Context, line plant.Line, of plant.Shift) (r
 		if err := f.store.Fill(ctx, l, p, f.planOf(line.ID)); err != nil {
 			return r, err
 		}
-		if r.facts.Ledgers = append(r.facts.Ledgers, l); l.Counts && (r.facts.Counter == nil || !line.CountsAt(r.facts.Counter.Machine)) {
-			r.facts.Counter = l
-		}
+		r.facts.Ledgers = append(r.facts.Ledgers, l)
 	}
+	r.facts.Counter = shift.CounterOf(line.LinePlan, r.facts.Ledgers)
 	if r.facts.Targets, err = f.store.JobTargets(ctx, line.ID); err != nil {
 		return r, err
 	}
 	if r.Entries, err = f.store.ShiftEntries(ctx, line.ID, of.Period); err != nil {
 		return r, err
 	}
-	f.addScrap(&r)
+	f.addScrap(&r, time.Now())
 	r.Figures, err = shift.Compute(r.facts)
 	return r, err
 }
 
-func (f *Floor) addScrap(r *Report) {
-	scrap := slices.DeleteFunc(slices.Clone(r.Entries), func(e plant.ShiftEntry) bool { return e.Scrap == nil })
+// addScrap leaves out a shift that the period has only a part of: nobody knows in which part its scrap was made.
+func (f *Floor) addScrap(r *Report, now time.Time) {
+	scrap := slices.DeleteFunc(slices.Clone(r.Entries), func(e plant.ShiftEntry) bool {
+		so := f.ShiftAt(r.ID, e.At).Within(plant.Period{To: now.Add(-time.Minute)})
+		return e.Scrap == nil || so.Within(r.facts.Period).Length() < so.Length()
+	})
 	if len(scrap) == 0 {
 		return
 	}
@@ -149,9 +152,13 @@ func (f *Floor) Report(ctx context.Context, plan plant.LinePlan, of plant.Shift)
 // Costs ranks all that took planned time from the line: each cause of stops, changeovers, waiting that no stop explains, and slow cycles.
 func (r Report) Costs() []shift.Loss {
 	b := r.Buckets
-	costs := append(slices.Clone(r.Losses.Causes),
+	costs, waited := slices.Clone(r.Losses.Causes), b[shift.Standby]+b[shift.UnscheduledDown]
+	for i := 0; r.Losses.Total.Lost > waited && i < len(costs); i++ { // buffers have carried the bottleneck through the rest
+		costs[i].Lost = time.Duration(float64(costs[i].Lost) * float64(waited) / float64(r.Losses.Total.Lost))
+	}
+	costs = append(costs,
 		shift.Loss{Name: "Set-up and maintenance", Lost: b[shift.ScheduledDown]},
-		shift.Loss{Name: "Waiting, with no stop on the line", Lost: b[shift.Standby] + b[shift.UnscheduledDown] - r.Losses.Total.Lost})
+		shift.Loss{Name: "Waiting, with no stop on the line", Lost: waited - r.Losses.Total.Lost})
 	if r.Performance.Known {
 		costs = append(costs, shift.Loss{Name: "Slower than the ideal cycle", Lost: time.Duration((1 - r.Performance.Value) * float64(b[shift.Productive]))})
 	}

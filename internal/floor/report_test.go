@@ -330,3 +330,36 @@ func TestBucketsAddUpAndRatiosStayInRange(t *testing.T) {
 		}
 	})
 }
+
+func TestAPanelThatOneModuleMissedIsNotTakenForOneOfALaterRun(t *testing.T) {
+	p := newPaper(t)
+	run := func(job, from string, modules ...string) {
+		for i, id := range modules {
+			p.serial = 0
+			p.tell(at(from), plant.ProgramChanged{Origin: module(id), Lane: plant.Lane{Number: 1, Program: job}})
+			p.panels(id, 1, job, at(from).Add(time.Duration(i)*time.Minute), 1, time.Minute)
+		}
+	}
+	run("A", "03-04 06:00", "2")
+	run("B", "03-04 07:00", "1", "2")
+	run("A", "03-04 08:00", "1", "2")
+	p.flush()
+	r := must(p.Report(t.Context(), p.Layout[0], p.ShiftAt("l", at("03-04 06:00"))))
+	if len(r.Changeovers) != 2 || r.Changeovers[0].Took != 61*time.Minute || r.Changeovers[1].Took != time.Hour {
+		t.Errorf("%+v", r.Changeovers)
+	}
+}
+
+func TestTheCounterNeedsDataAndAPileOfReportsIsNoPace(t *testing.T) {
+	p := newPaper(t)
+	last := plant.Origin{Machine: "Z", Module: "1"}
+	p.states("1", "03-04 06:00", "running", "03-04 15:00", "stopped", "03-04 16:00", "stopped", "03-04 17:00", "running")
+	p.tell(at("03-04 15:30"), plant.LinkLost{Since: at("03-04 15:30")})
+	p.panels("1", 1, "A", at("03-04 06:00"), 240, time.Minute)
+	p.panels("1", 1, "A", at("03-04 11:00"), 240, 2*time.Millisecond)
+	p.tell(at("03-05 08:00"), plant.StateChanged{Origin: last, State: plant.Running}, plant.PanelCompleted{Origin: last})
+	p.expect("03-04 07:00", "480 0 0 0 0 0 | 480/480 | 1.000 1.000 1.000 -")
+	if total := must(p.Report(t.Context(), p.Layout[0], p.ShiftAt("l", at("03-04 15:00")))).Losses.Total; total.Count != 1 || total.Lost != 90*time.Minute {
+		t.Errorf("a stop across a gap: %+v", total)
+	}
+}

@@ -37,11 +37,11 @@ type Alarm struct {
 	AcknowledgedBy string
 	Note           string // given with the acknowledgement
 
-	// An alarm that is raised again within ChatterGap continues a run.
-	Run     int64 // the ID of the run's first
-	FirstAt time.Time
-	Repeats int // occurrences before this one
-	Shelf   Shelf
+	// An alarm that is raised again within ChatterGap of its end continues a run.
+	FirstAt      time.Time
+	PendingSince time.Time // the run's first occurrence that nobody has acknowledged; zero unless this one is active and such
+	Repeats      int       // occurrences before this one
+	Shelf        Shelf
 }
 
 // Shelf keeps an alarm code of a module out of sight for a time.

@@ -96,6 +96,7 @@ type Stop struct {
 	State       State
 	Period           // To is zero while it lasts
 	Cut         bool // it ended in a gap
+	Resumed     bool // it goes on from one that was cut
 	Cause       string
 	Reason      string // a supervisor's
 	Note, User  string

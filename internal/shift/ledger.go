@@ -32,6 +32,37 @@ type moduleSum struct {
 	band               []plant.Span
 }
 
+// known is its time with data.
+func (sum *moduleSum) known() time.Duration {
+	b := bucketsOf(&sum.planned, &sum.unplanned)
+	return b.Busy() + b[NonScheduled]
+}
+
+func (l *Ledger) known() (longest time.Duration) {
+	for _, sum := range l.modules {
+		longest = max(longest, sum.known())
+	}
+	return longest
+}
+
+func (l *Ledger) made() bool {
+	return slices.ContainsFunc(l.bins, func(b bin) bool { return len(b.jobs) > 0 })
+}
+
+// CounterOf picks where a line's output is counted: at the machine that is configured, or else at the last that
+// reports output and has data in the period. So a machine that is added or taken away leaves other periods alone.
+func CounterOf(line plant.LinePlan, ledgers []*Ledger) (counter *Ledger) {
+	rank := func(l *Ledger) time.Duration {
+		return 2*flag(line.CountsAt(l.Machine)) + flag(l.known() > 0 || l.made())
+	}
+	for _, l := range ledgers {
+		if l.Counts && (counter == nil || rank(l) >= rank(counter)) {
+			counter = l
+		}
+	}
+	return counter
+}
+
 // bin is an hour or a day.
 type bin struct {
 	plant.Period
@@ -147,11 +178,14 @@ func stationsOf(ledgers []*Ledger) (all []Station) {
 // bottleneck is the station with the longest cycle. Without cycles it is one whose state is known: of the machine
 // that counts, then one that stands for its whole machine, then the one that ran longest, since the others wait for it.
 func bottleneck(stations []Station, counter *Ledger) (slowest Station, why string) {
+	// Running time while the counter was not heard would have no output to set against it.
+	if counter != nil && (counter.known() > 0 || !counter.made()) {
+		stations = slices.DeleteFunc(slices.Clone(stations), func(s Station) bool { return s.sum.known() > counter.known()+counter.period.Length()/100 })
+	}
 	rank := func(s Station) []time.Duration {
 		running := *s.sum.planned.Of(plant.Running) + *s.sum.unplanned.Of(plant.Running)
-		b := bucketsOf(&s.sum.planned, &s.sum.unplanned)
 		whole := s.Module.Frame == "" && slices.ContainsFunc(s.Machine.Modules, func(o plant.Module) bool { return o.Frame != "" })
-		return []time.Duration{min(b.Busy()+b[NonScheduled], 1), s.Cycle, flag(s.ledger == counter), flag(whole), running}
+		return []time.Duration{min(s.sum.known(), 1), s.Cycle, flag(s.ledger == counter), flag(whole), running}
 	}
 	if len(stations) == 0 {
 		return Station{}, ""

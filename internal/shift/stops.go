@@ -60,7 +60,7 @@ func Cost(stops []plant.Stop, p plant.Period, planned []plant.Period, running ti
 		}
 		cause := &l.Causes[i]
 		cause.Lost, cause.own, l.Total.Lost, l.Stops = cause.Lost+lost, cause.own+own, l.Total.Lost+lost, append(l.Stops, CostedStop{s, own})
-		if !s.From.Before(p.From) {
+		if !s.From.Before(p.From) && !s.Resumed {
 			if cause.Count++; first {
 				l.Total.Count++
 			}

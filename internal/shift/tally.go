@@ -10,6 +10,9 @@ import (
 // sustained is how many cycles in a row make a pace: a buffer that empties is faster for a few.
 const sustained = 10
 
+// quickest is below any machine's cycle, and above the time between two messages that have piled up.
+const quickest = 20 * time.Millisecond
+
 // Work is one panel that a module, or one item that a machine, has finished.
 type Work struct {
 	Program            string
@@ -61,11 +64,21 @@ func Paces(module string, work []Work, atLeast time.Duration) (best []plant.Pace
 			Program: work[last].Program, Module: module, Best: work[last].Completed.Sub(work[first].Completed) / time.Duration(last-first),
 			Mixed: slices.ContainsFunc(run, func(w Work) bool { return w.Program != work[last].Program }),
 		}
-		if pace.Best > 0 {
+		if pace.Best >= quickest && (atLeast > 0 || even(run, pace.Best)) {
 			best = keepBest(best, pace)
 		}
 	}
 	return best
+}
+
+// even is false where reports have piled up, and then come at once. It looks at pairs, as two lanes may finish together.
+func even(run []Work, mean time.Duration) bool {
+	for i := 2; i < len(run); i++ {
+		if run[i].Completed.Sub(run[i-2].Completed) < mean {
+			return false
+		}
+	}
+	return true
 }
 
 func keepBest(best []plant.Pace, p plant.Pace) []plant.Pace {

@@ -17,8 +17,8 @@ func (s scene) raiseAlarm(e plant.AlarmRaised) error {
 	}
 	type earlier struct{ run, repeats *int64 }
 	before, _, err := find(s.tx, func(r row, e *earlier) error { return r.Scan(&e.run, &e.repeats) },
-		`UPDATE alarm SET repeated = 1 WHERE id = (SELECT max(id) FROM alarm INDEXED BY alarm_by_time
-			WHERE machine = ? AND raised_at >= ? AND module = ? AND code = ? AND sub_code = ?) RETURNING coalesce(run, id), repeats + 1`,
+		`UPDATE alarm SET repeated = 1 WHERE id = (SELECT id FROM alarm INDEXED BY alarm_by_time WHERE machine = ? AND raised_at >= ?2 - 3600000
+			AND module = ? AND code = ? AND sub_code = ? ORDER BY raised_at DESC, id DESC LIMIT 1) AND cleared_at >= ?2 RETURNING coalesce(run, id), repeats + 1`,
 		s.machine.id, s.at-plant.ChatterGap.Milliseconds(), s.moduleName(), e.Code, e.SubCode)
 	return cmp.Or(err, s.exec(`INSERT INTO alarm (machine, module, code, sub_code, text, severity, raised_at, run, repeats, shelved)
 		VALUES (?, ?, ?, ?, ?, ?, ?, ?, coalesce(?, 0), EXISTS (SELECT 1 FROM shelf WHERE machine = ?1 AND module = ?2 AND code = ?3))`,

@@ -26,7 +26,8 @@ func (s *Store) Alarms(ctx context.Context, f plant.AlarmFilter) ([]plant.Alarm,
 		w.and(true, `a.id IN (SELECT alarm FROM shelf)`)
 	case !f.To.IsZero():
 		w.and(true, `a.id IN (SELECT id FROM alarm INDEXED BY alarm_by_time WHERE machine IN (SELECT id FROM machine) AND raised_at BETWEEN ? AND ?
-			UNION ALL SELECT id FROM alarm INDEXED BY alarm_active WHERE cleared_at IS NULL)`, f.From.Add(-longestStay).UnixMilli(), f.To.UnixMilli())
+			UNION ALL SELECT id FROM alarm INDEXED BY alarm_active WHERE cleared_at IS NULL
+			UNION ALL SELECT id FROM alarm INDEXED BY alarm_long WHERE cleared_at - raised_at > 86400000)`, f.From.Add(-24*time.Hour).UnixMilli(), f.To.UnixMilli())
 	}
 	w.and(active, `a.cleared_at IS NULL`)
 	w.and(f.Active != nil && !active, `a.cleared_at IS NOT NULL`)
@@ -42,7 +43,7 @@ func (s *Store) Alarms(ctx context.Context, f plant.AlarmFilter) ([]plant.Alarm,
 	alarms, err := all(ctx, s, func(r row, a *plant.Alarm) error {
 		err := r.Scan(&a.ID, &a.Machine, &a.MachineName, &a.Module, &a.ModuleTitle, &a.Code, &a.SubCode, &a.Text, &a.LocalText, &a.Severity,
 			instant{&a.RaisedAt}, instant{&a.ClearedAt}, &a.ClosedBy, instant{&a.LapsesAt}, &a.Lapsed,
-			&a.Unconfirmed, instant{&a.AcknowledgedAt}, &a.AcknowledgedBy, &a.Note, &a.Run, &a.Repeats, instant{&a.FirstAt},
+			&a.Unconfirmed, instant{&a.AcknowledgedAt}, &a.AcknowledgedBy, &a.Note, &a.Repeats, instant{&a.FirstAt}, instant{&a.PendingSince},
 			instant{&a.Shelf.Until}, &a.Shelf.Reason, &a.Shelf.By)
 		if _, behind := s.writer.behind(a.Machine.Link()); behind && a.Active() {
 			a.Unconfirmed = true
@@ -51,7 +52,9 @@ func (s *Store) Alarms(ctx context.Context, f plant.AlarmFilter) ([]plant.Alarm,
 	}, `SELECT a.id, m.key, m.name, a.module, `+moduleTitle("a.machine", "a.module")+`, a.code, a.sub_code,
 			coalesce(t.text, a.text), coalesce(t.local, ''), coalesce(nullif(t.severity, ''), a.severity),
 			a.raised_at, a.cleared_at, a.closed_by, a.lapses_at, a.lapsed, a.unconfirmed, a.acknowledged_at, a.acknowledged_by,
-			a.note, coalesce(a.run, a.id), a.repeats, coalesce((SELECT raised_at FROM alarm WHERE id = a.run), a.raised_at),
+			a.note, a.repeats, coalesce((SELECT raised_at FROM alarm WHERE id = a.run), a.raised_at),
+			iif(a.acknowledged_at IS NULL AND a.cleared_at IS NULL, coalesce((SELECT raised_at FROM alarm WHERE id = a.run AND acknowledged_at IS NULL AND NOT shelved),
+				(SELECT raised_at FROM alarm WHERE run = a.run AND acknowledged_at IS NULL AND NOT shelved ORDER BY id LIMIT 1), a.raised_at), NULL),
 			h.until, coalesce(h.reason, ''), coalesce(h.user, '')
 		FROM `+from+` CROSS JOIN machine m ON m.id = a.machine`+alarmWords+shelfOfAlarm+w.String()+` ORDER BY a.id DESC LIMIT ?`,
 		append(w.args, f.Limit+1)...)

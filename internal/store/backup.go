@@ -15,6 +15,9 @@ import (
 // BackupFolder is where backups go by default, in the data folder.
 const BackupFolder = "backups"
 
+// pageBytes is SQLite's default, which every database of ours has.
+const pageBytes = 4096
+
 // stampLayout names files so that they sort by time.
 const stampLayout = "20060102T150405Z"
 
@@ -125,8 +128,11 @@ func checkFile(ctx context.Context, path, check string) error {
 // Restore makes a backup the database in dir, once a copy of it has passed a full check.
 // It returns the folder that now holds what was there, or "" if nothing was.
 func Restore(ctx context.Context, dir, backup string) (kept string, err error) {
-	if _, err := os.Stat(backup); err != nil {
+	// SQLite reads the missing end of a page as zeros, which its check may not notice.
+	if info, err := os.Stat(backup); err != nil {
 		return "", err
+	} else if info.Size()%pageBytes != 0 {
+		return "", fmt.Errorf("%s was not restored, and nothing has changed: it is cut short, or not a database", backup)
 	}
 	lock, err := Lock(dir)
 	if err != nil {

@@ -64,6 +64,11 @@ func (s *Store) Output(ctx context.Context, machine plant.MachineID, p plant.Per
 
 // Gaps returns the parts of a period in which a module's state was not known, in order.
 func (s *Store) Gaps(ctx context.Context, machine plant.MachineID, module string, p plant.Period) (gaps []plant.Period, err error) {
+	// Where retention has taken the single changes, a gap can no longer be placed.
+	detail, err := one(ctx, s, scalar[int64], `SELECT detail_from FROM upkeep`)
+	if p = p.Within(plant.Period{From: time.UnixMilli(detail), To: p.To}); err != nil {
+		return nil, err
+	}
 	const next = `(SELECT min(at) FROM state_change WHERE module = o.id AND at >= c.at AND (at > c.at OR id > c.id))`
 	_, err = all(ctx, s, func(r row, _ *struct{}) error {
 		gap := plant.Always

@@ -55,15 +55,17 @@ func (s scene) completePanel(e plant.PanelCompleted) error {
 
 // countPanel finds the panel that other modules have reported, or adds it.
 // Numbers start over with each job, so a number that this module has already
-// given belongs to a new panel.
+// given belongs to a new panel, and so does one from before the module's last other job.
 func (s scene) countPanel(e plant.PanelCompleted) (int64, error) {
 	p := e.Panel
 	var latest int64
 	id, found, err := find(s.tx, func(r row, id *int64) error { return r.Scan(id, &latest) }, `SELECT id, completed_at FROM (
 			SELECT id, completed_at, row_number() OVER (ORDER BY completed_at DESC, id DESC) AS rank FROM (
 				SELECT id, completed_at FROM panel INDEXED BY panel_by_serial
-				WHERE machine = ? AND serial = ? AND completed_at > ? AND lane = ? AND program = ? ORDER BY completed_at DESC, id DESC LIMIT 32)
-		) p WHERE (rank = 1 OR completed_at > ?) AND NOT EXISTS (SELECT 1 FROM cycle WHERE panel = p.id AND module = ?) ORDER BY rank LIMIT 1`,
+				WHERE machine = ?1 AND serial = ?2 AND lane = ?4 AND program = ?5 AND completed_at > max(?3,
+					coalesce((SELECT at FROM program_change WHERE module = ?7 AND lane = ?4 AND program != ?5 ORDER BY id DESC LIMIT 1), 0))
+				ORDER BY completed_at DESC, id DESC LIMIT 32)
+		) p WHERE (rank = 1 OR completed_at > ?6) AND NOT EXISTS (SELECT 1 FROM cycle WHERE panel = p.id AND module = ?7) ORDER BY rank LIMIT 1`,
 		s.machine.id, p.Serial, s.at-longestStay.Milliseconds(), p.Number, p.Program, s.at-sameNumberStay.Milliseconds(), s.module.id)
 	if err != nil {
 		return 0, err

@@ -21,9 +21,10 @@ type pruning struct {
 	statement string
 }
 
-// oldest deletes from a table whose IDs rise with time, and reads no further than one batch into it.
-func oldest(table, column, condition string) string {
-	return fmt.Sprintf(`DELETE FROM %s WHERE id IN (SELECT id FROM (SELECT * FROM %[1]s %[3]s ORDER BY id LIMIT %[4]d) WHERE %[2]s < ?1 AND ?2 = 0)`, table, column, condition, pruneRows)
+// oldest deletes from a table whose IDs rise with time, and reads no further than one batch into it. It steps over rows from the future.
+func oldest(keep time.Duration, table, column, condition string) pruning {
+	return pruning{keep, ``, fmt.Sprintf(`DELETE FROM %s WHERE id IN (SELECT id FROM (SELECT id, %s AS at FROM %[1]s WHERE %[2]s <= ?1 + %[5]d %[3]s ORDER BY id LIMIT %[4]d)
+		WHERE at < ?1 AND ?2 = 0)`, table, column, condition, pruneRows, keep.Milliseconds())}
 }
 
 func prunings(r plant.Retention) []pruning {
@@ -34,22 +35,23 @@ func prunings(r plant.Retention) []pruning {
 	}
 	const modules, machines = `SELECT id FROM module`, `SELECT id FROM machine`
 	return []pruning{
-		{r.Traffic, ``, `DELETE FROM message WHERE id IN (SELECT id FROM (SELECT id, at FROM message ORDER BY id` + batch + `) WHERE at < ?1 AND ?2 = 0)`},
-		{r.Traffic, ``, oldest("escalation", "created_at", "")},
+		oldest(r.Traffic, "message", "at", ""),
+		oldest(r.Traffic, "escalation", "created_at", ""),
 		{r.FineTrends, `SELECT id FROM value WHERE trend`, thin(trendSteps[0])},
 		{r.Detail, `SELECT id FROM value WHERE trend`, thin(trendSteps[1])},
 		// The last change before the limit stays: it is the state from then on.
 		{r.Detail, modules, `DELETE FROM state_change WHERE id IN (SELECT id FROM state_change WHERE module = ?2
 			AND at < (SELECT max(at) FROM state_change WHERE module = ?2 AND at < ?1) ORDER BY at` + batch + `)`},
-		{r.Detail, ``, `DELETE FROM cycle WHERE (panel, module) IN (SELECT panel, module FROM (SELECT * FROM cycle ORDER BY panel` + batch + `) WHERE completed_at < ?1 AND ?2 = 0)`},
-		{r.Detail, ``, oldest("pick_fault", "at", "")},
+		{r.Detail, ``, `DELETE FROM cycle WHERE (panel, module) IN (SELECT panel, module FROM (SELECT * FROM cycle
+			WHERE completed_at <= ?1 + ` + fmt.Sprint(r.Detail.Milliseconds()) + ` ORDER BY panel` + batch + `) WHERE completed_at < ?1 AND ?2 = 0)`},
+		oldest(r.Detail, "pick_fault", "at", ""),
 		{r.Detail, modules, `DELETE FROM pick_count WHERE (module, kind, hour, place, serial, feeder) IN (SELECT module, kind, hour, place, serial, feeder FROM pick_count
 			WHERE module = ?2 AND kind IN ('head', 'nozzle', 'feeder', 'part') AND hour < ?1 / 3600000` + batch + `)`},
 		{r.Alarms, machines, `DELETE FROM alarm WHERE id IN (SELECT id FROM alarm INDEXED BY alarm_by_time WHERE machine = ?2 AND raised_at < ?1 AND cleared_at < ?1` + batch + `)`},
 		{r.Alarms, modules, `DELETE FROM stop WHERE id IN (SELECT id FROM stop WHERE module = ?2 AND began < ?1 AND ended < ?1` + batch + `)`},
-		{r.Audit, ``, oldest("audit", "at", "")},
-		{r.Audit, ``, oldest("command", "created_at", "WHERE id NOT IN (SELECT command FROM terminal_message WHERE command IS NOT NULL)")},
-		{r.Traces, ``, oldest("verdict", "at", "WHERE id NOT IN (SELECT verdict FROM slot WHERE verdict IS NOT NULL)")},
+		oldest(r.Audit, "audit", "at", ""),
+		oldest(r.Audit, "command", "created_at", "AND id NOT IN (SELECT command FROM terminal_message WHERE command IS NOT NULL)"),
+		oldest(r.Traces, "verdict", "at", "AND id NOT IN (SELECT verdict FROM slot WHERE verdict IS NOT NULL)"),
 	}
 }
 
@@ -88,12 +90,14 @@ func (s *Store) inBatches(ctx context.Context, step func(*tx) (bool, error)) err
 	}
 }
 
-// trustedTime follows the clock by at most three hours a pass. So a clock that jumps years ahead deletes
-// little before someone notices, and hourly passes still catch up after a shutdown.
+// trustedTime follows the clock by at most three hours a pass, until it has been ahead for three days of passes.
+// So a clock that jumps years ahead deletes little before someone notices, and one that was right all along is believed in the end.
 func (s *Store) trustedTime(ctx context.Context, r plant.Retention, now time.Time) (trusted time.Time, err error) {
-	const stride = 3 * time.Hour
+	const stride, patience = 3 * time.Hour, 72
 	err = s.write(ctx, func(t *tx) error {
-		ms, _, err := find(t, scalar[int64], `UPDATE upkeep SET trusted = min(?1, coalesce(trusted + ?2, ?1)) RETURNING trusted`, now.UnixMilli(), stride.Milliseconds())
+		ms, _, err := find(t, scalar[int64], `UPDATE upkeep SET doubts = iif(?1 > trusted + ?2 AND doubts < ?3, doubts + 1, 0),
+			trusted = iif(trusted IS NULL OR doubts >= ?3, ?1, max(trusted, min(?1, trusted + ?2))) RETURNING min(trusted, ?1)`,
+			now.UnixMilli(), stride.Milliseconds(), patience)
 		if trusted = time.UnixMilli(ms); err != nil || r.Detail == 0 {
 			return err
 		}

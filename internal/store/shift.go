@@ -79,8 +79,8 @@ func (s *Store) AddShiftEntry(ctx context.Context, e plant.ShiftEntry, of plant.
 	return s.write(ctx, func(t *tx) error {
 		before, _, err := find(t, scalar[int], `SELECT coalesce(sum(scrap), 0) FROM shift_entry WHERE line = ? AND at >= ? AND at < ?`,
 			e.Line, of.From.UnixMilli(), of.To.UnixMilli())
-		if err == nil && e.Scrap != nil && before+*e.Scrap > boards {
-			return plant.Refuse("scrap", "would be %d in all, which is above the %d that the line made in this shift", before+*e.Scrap, boards)
+		if err == nil && e.Scrap != nil && *e.Scrap > boards-before {
+			return plant.Refuse("scrap", "would be %d in all, which is above the %d that the line made in this shift", uint64(before)+uint64(*e.Scrap), boards)
 		}
 		t.touch("", plant.SubjectShifts)
 		return cmp.Or(err, t.exec(`INSERT INTO shift_entry (line, at, scrap, text, user, written_at) VALUES (?, ?, ?, ?, ?, ?)`,

@@ -48,8 +48,8 @@ func (s scene) chooseForm(e plant.FormChosen) error {
 // loseLink starts a time without data. It changes nothing on a link that is lost already.
 func (t *tx) loseLink(link string, since time.Time) error {
 	const machines = `(SELECT id FROM machine WHERE link = ?1)`
-	// The gap cannot begin before the last thing that the module said.
-	const start = `max(?2, coalesce((SELECT max(at) FROM state_change WHERE module = module.id), 0))`
+	// The gap cannot begin before the last thing that the module said, unless that is dated by a clock that was set back since.
+	const start = `max(?2, coalesce((SELECT max(at) FROM state_change WHERE module = module.id AND at < ?2 + 600000), 0))`
 	const known = `machine IN ` + machines + ` AND (state != 'unknown' OR native != '')`
 	t.touch(link, plant.SubjectStates|plant.SubjectAlarms|plant.SubjectSlots|plant.SubjectLots|plant.SubjectValues|plant.SubjectRecipes|
 		plant.SubjectConsumables|plant.SubjectOperators)

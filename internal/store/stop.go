@@ -17,7 +17,12 @@ func (s scene) beginStop(state plant.State) error {
 	if err != nil || !began {
 		return err
 	}
-	return cmp.Or(s.explainStops(), s.exec(`UPDATE stop SET echo = 1 FROM module o WHERE o.machine = ?1 AND stop.module = o.id AND ended IS NULL AND o.frame = ''
+	// A module that was down when its link dropped, and is down at its first word since, has had one stop.
+	return cmp.Or(s.exec(`UPDATE stop SET resumed = 1, alarm = p.alarm, cause = p.cause, reason = p.reason FROM (
+			SELECT * FROM stop WHERE module = ?1 AND ended IS NOT NULL ORDER BY began DESC LIMIT 1) p
+		WHERE stop.module = ?1 AND stop.ended IS NULL AND p.cut
+			AND NOT EXISTS (SELECT 1 FROM state_change WHERE module = ?1 AND at >= p.ended AND at < stop.began AND state != 'unknown')`, s.module.id),
+		s.explainStops(), s.exec(`UPDATE stop SET echo = 1 FROM module o WHERE o.machine = ?1 AND stop.module = o.id AND ended IS NULL AND o.frame = ''
 		AND EXISTS (SELECT 1 FROM module f JOIN stop s ON s.module = f.id AND s.ended IS NULL WHERE f.machine = ?1 AND f.frame != '')`, s.machine.id))
 }
 
@@ -35,13 +40,13 @@ func (s scene) explainStops() error {
 		FROM module o WHERE o.machine = ?1 AND stop.module = o.id AND ended IS NULL`, s.machine.id)
 }
 
-const stopColumns = `SELECT s.id, m.key, m.name, coalesce(nullif(o.label, ''), o.name), s.state, s.began, s.ended, s.cut,
+const stopColumns = `SELECT s.id, m.key, m.name, coalesce(nullif(o.label, ''), o.name), s.state, s.began, s.ended, s.cut, s.resumed,
 	CASE WHEN a.id IS NULL THEN s.cause WHEN a.code = 'VERIFY' THEN 'Material refused' WHEN a.code = 'SHORTAGE' THEN 'Parts out'
 		ELSE trim(a.code || ' ' || coalesce(t.text, a.text)) END, s.reason, s.note, s.user
 	FROM machine m CROSS JOIN module o ON o.machine = m.id CROSS JOIN stop s ON s.module = o.id LEFT JOIN alarm a ON a.id = s.alarm` + alarmWords
 
 func scanStop(r row, s *plant.Stop) error {
-	return r.Scan(&s.ID, &s.Machine, &s.MachineName, &s.Module, &s.State, instant{&s.From}, instant{&s.To}, &s.Cut, &s.Cause, &s.Reason, &s.Note, &s.User)
+	return r.Scan(&s.ID, &s.Machine, &s.MachineName, &s.Module, &s.State, instant{&s.From}, instant{&s.To}, &s.Cut, &s.Resumed, &s.Cause, &s.Reason, &s.Note, &s.User)
 }
 
 // Stops returns the stops of machines that overlap a period.

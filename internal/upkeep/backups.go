@@ -87,7 +87,12 @@ func (k *Keeper) backUp(ctx context.Context) error {
 	}
 	path := filepath.Join(k.BackupFolder, time.Now().UTC().Format(backupLayout))
 	err := store.Backup(ctx, k.Store.Dir, path)
-	others := slices.DeleteFunc(k.Backups(), func(b Backup) bool { return b.Path == path })
+	// A database never shrinks. So a larger backup is of one that has been lost or replaced since, and is not ours to delete.
+	others := k.Backups()
+	if i := slices.IndexFunc(others, func(b Backup) bool { return b.Path == path }); i >= 0 {
+		size := others[i].Size
+		others = slices.DeleteFunc(others[i+1:], func(b Backup) bool { return b.Size > size })
+	}
 	for i := k.BackupsKept - 1; err == nil && i < len(others); i++ {
 		err = os.Remove(others[i].Path)
 	}

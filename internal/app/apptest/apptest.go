@@ -14,7 +14,9 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
+	"time"
 
 	"linewatch/internal/app"
 	"linewatch/internal/config"
@@ -31,6 +33,7 @@ type Server struct {
 	Dir    string
 	Tokens map[plant.Role]string
 	Stop   func()
+	Offset atomic.Int64 // of the links' clock, in nanoseconds
 
 	t     *testing.T
 	lines string
@@ -65,7 +68,7 @@ func (s *Server) run(listen, version string) {
 	if err != nil {
 		s.t.Fatal(err)
 	}
-	a, err := app.Open(s.t.Context(), c, app.Options{Version: version, Log: linktest.Logger(s.t)})
+	a, err := app.Open(s.t.Context(), c, app.Options{Version: version, Log: linktest.Logger(s.t), ClockOffset: func() time.Duration { return time.Duration(s.Offset.Load()) }})
 	if err != nil {
 		s.t.Fatal(err)
 	}
