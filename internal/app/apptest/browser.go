@@ -45,7 +45,12 @@ type Browser struct {
 
 // Browser starts a browser that is not signed in.
 func (s *Server) Browser() *Browser {
-	t := s.t
+	s.t.Helper()
+	return NewBrowser(s.t, s.URL())
+}
+
+// NewBrowser is Browser for a server in another process.
+func NewBrowser(t *testing.T, url string) *Browser {
 	t.Helper()
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(findBrowser(t)), chromedp.DisableGPU,
 		chromedp.WindowSize(1600, 1200), chromedp.WSURLReadTimeout(2*linktest.Patience),
@@ -73,7 +78,7 @@ func (s *Server) Browser() *Browser {
 			}
 		}
 	})
-	return &Browser{t, ctx, s.URL()}
+	return &Browser{t, ctx, url}
 }
 
 // BrowserAs adds a user of a role, and signs in through the form on the way to a page.
