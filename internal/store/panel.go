@@ -58,23 +58,25 @@ func (s scene) completePanel(e plant.PanelCompleted) error {
 // given belongs to a new panel, and so does one from before the module's last other job.
 func (s scene) countPanel(e plant.PanelCompleted) (int64, error) {
 	p := e.Panel
-	var latest int64
-	id, found, err := find(s.tx, func(r row, id *int64) error { return r.Scan(id, &latest) }, `SELECT id, completed_at FROM (
-			SELECT id, completed_at, row_number() OVER (ORDER BY completed_at DESC, id DESC) AS rank FROM (
-				SELECT id, completed_at FROM panel INDEXED BY panel_by_serial
-				WHERE machine = ?1 AND serial = ?2 AND lane = ?4 AND program = ?5 AND completed_at > max(?3,
-					coalesce((SELECT at FROM program_change WHERE module = ?7 AND lane = ?4 AND program != ?5 ORDER BY id DESC LIMIT 1), 0))
-				ORDER BY completed_at DESC, id DESC LIMIT 32)
-		) p WHERE (rank = 1 OR completed_at > ?6) AND NOT EXISTS (SELECT 1 FROM cycle WHERE panel = p.id AND module = ?7) ORDER BY rank LIMIT 1`,
-		s.machine.id, p.Serial, s.at-longestStay.Milliseconds(), p.Number, p.Program, s.at-sameNumberStay.Milliseconds(), s.module.id)
+	type candidate struct {
+		id, completed int64
+		reported      bool // by this module
+	}
+	candidates, err := gather(s.tx, func(r row, c *candidate) error { return r.Scan(&c.id, &c.completed, &c.reported) },
+		`SELECT id, completed_at, EXISTS (SELECT 1 FROM cycle WHERE panel = p.id AND module = ?6) FROM panel p INDEXED BY panel_by_serial
+		WHERE machine = ?1 AND serial = ?2 AND lane = ?4 AND program = ?5 AND completed_at > max(?3,
+			coalesce((SELECT at FROM program_change WHERE module = ?6 AND lane = ?4 AND program != ?5 ORDER BY id DESC LIMIT 1), 0))
+		ORDER BY completed_at DESC, id DESC LIMIT 32`, s.machine.id, p.Serial, s.at-longestStay.Milliseconds(), p.Number, p.Program, s.module.id)
 	if err != nil {
 		return 0, err
 	}
-	if found {
-		return id, cmp.Or(s.reopen(latest), s.exec(`UPDATE panel SET completed_at = ?, pass = pass AND ?, boards = max(boards, ?), skipped = max(skipped, ?)
-			WHERE id = ?`, s.at, p.Pass, e.Boards, e.Skipped, id))
+	for i, c := range candidates {
+		if !c.reported && (i == 0 || c.completed > s.at-sameNumberStay.Milliseconds()) {
+			return c.id, cmp.Or(s.reopen(c.completed), s.exec(`UPDATE panel SET completed_at = ?, pass = pass AND ?, boards = max(boards, ?), skipped = max(skipped, ?)
+				WHERE id = ?`, s.at, p.Pass, e.Boards, e.Skipped, c.id))
+		}
 	}
-	id, err = s.insert(`INSERT INTO panel (machine, lane, program, serial, pass, boards, skipped, completed_at)
+	id, err := s.insert(`INSERT INTO panel (machine, lane, program, serial, pass, boards, skipped, completed_at)
 		VALUES (?, ?, ?, ?, ?, ?, ?, ?)`, s.machine.id, p.Number, p.Program, p.Serial, p.Pass, e.Boards, e.Skipped, s.at)
 	if err != nil || p.Pass {
 		return id, err

@@ -56,32 +56,42 @@ func (s scene) markSlot(e plant.SlotMarked) error {
 		e.Status, e.Note, s.at, e.Quantity), s.explainStops())
 }
 
-// useParts counts reels down. A good pick after a fault that the machine
-// reported ends it, but not a status that the host set. A count that would
-// pass zero was wrong, and becomes unknown; so does the reel of another part.
+// useParts counts reels down.
 func (s scene) useParts(e plant.PartsUsed) error {
+	s.touch(plant.SubjectSlots)
+	report, err := s.notePace()
+	for i := 0; err == nil && i < len(e.Slots); i++ {
+		if err = s.useSlot(e.Slots[i], report); err == nil {
+			err = s.countParts(e.Slots[i])
+		}
+	}
+	return err
+}
+
+// useSlot ends a fault that the machine reported once a pick is good, but not a status that the
+// host set. A count that would pass zero was wrong, and becomes unknown; so does the reel of another part.
+func (s scene) useSlot(use plant.SlotUse, report int64) error {
+	const counts = `picks = picks + ?3, misses = misses + ?4, use_parts = use_parts * 0.9 + ?2,
+		use_reports = use_reports * 0.9 + iif(use_last = 0, 1, min(?6 - use_last, 8)), use_last = ?6`
+	const here = ` WHERE module = ?7 AND stage = ?8 AND slot = ?9`
+	args := []any{use.Part, use.Used, use.Picks, use.Misses, use.Feeder, report, s.module.id, use.Stage, use.Slot}
+	// Nearly always only the counts change. SQLite does the work for every index and trigger on a column that is named, changed or not.
+	const steady = here + ` AND part = ?1 AND ?5 IN ('', feeder) AND status = 'ok' AND deducted = 0 AND `
+	for _, update := range []string{
+		`UPDATE slot SET ` + counts + steady + `quantity IS NULL`,
+		`UPDATE slot SET quantity = quantity - max(?2, 0), ` + counts + steady + `quantity >= ?2`,
+	} {
+		if done, err := s.update(update, args...); done || err != nil {
+			return err
+		}
+	}
 	const recovered = `?3 > ?4 AND ?2 > deducted AND status NOT IN ('ok', 'blocked', 'no_data', 'parts_out_warning', 'running_low')
 		AND (status != 'empty' OR doubted)`
 	const same = `(?1 IN ('', part) OR part = '')`
-	report, err := s.notePace()
-	if err != nil {
-		return err
-	}
-	for _, use := range e.Slots {
-		if err := s.setSlot(use.Position, `UPDATE slot SET part = iif(?1 = '', part, ?1),
-			reel = iif(`+same+`, reel, ''), lot = iif(`+same+`, lot, ''), deducted = 0,
-			quantity = iif(`+same+` AND quantity >= ?2 - deducted, quantity - max(?2 - deducted, 0), NULL),
-			feeder = iif(?6 = '', feeder, ?6), picks = picks + ?3, misses = misses + ?4,
-			use_parts = use_parts * 0.9 + ?2, use_reports = use_reports * 0.9 + iif(use_last = 0, 1, min(?7 - use_last, 8)), use_last = ?7,
-			since = iif(`+recovered+`, ?5, since), note = iif(`+recovered+`, '', note), status = iif(`+recovered+`, 'ok', status)`+atSlot,
-			use.Part, use.Used, use.Picks, use.Misses, s.at, use.Feeder, report); err != nil {
-			return err
-		}
-		if err := s.countParts(use); err != nil {
-			return err
-		}
-	}
-	return nil
+	return cmp.Or(s.ensureSlot(use.Position), s.exec(`UPDATE slot SET part = iif(?1 = '', part, ?1),
+		reel = iif(`+same+`, reel, ''), lot = iif(`+same+`, lot, ''), deducted = 0,
+		quantity = iif(`+same+` AND quantity >= ?2 - deducted, quantity - max(?2 - deducted, 0), NULL), feeder = iif(?5 = '', feeder, ?5), `+counts+`,
+		since = iif(`+recovered+`, ?10, since), note = iif(`+recovered+`, '', note), status = iif(`+recovered+`, 'ok', status)`+here, append(args, s.at)...))
 }
 
 // notePace keeps the times of a module's latest usage reports, and returns this one's number.
