@@ -69,7 +69,8 @@ func (s *server) fail(w http.ResponseWriter, r *http.Request, err error) {
 		w.Header().Set("HX-Reswap", "innerHTML")
 		content = templates.Notice(reason)
 	}
-	_ = render(w, r, status, content) // these components cannot fail
+	// A component renders nothing once its context has ended, and cannot fail otherwise.
+	_ = render(w, r.WithContext(context.WithoutCancel(r.Context())), status, content)
 }
 
 // askToSignIn sends a person to the sign-in page. Sockets and tokens get a plain 401.
