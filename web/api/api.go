@@ -3,6 +3,7 @@
 package api
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -132,6 +133,8 @@ func (s *server) fail(c call, err error) {
 		for _, e := range invalid {
 			body.Fields[e.Field] = invalid.Reason(e.Field)
 		}
+	case errors.Is(c.Context().Err(), context.DeadlineExceeded):
+		status, body.Error = http.StatusServiceUnavailable, "this took over a minute; ask for less"
 	case c.Context().Err() == nil:
 		s.Log.Error("request failed", "method", c.Method, "path", c.URL.Path, "reason", err)
 	}
