@@ -19,10 +19,14 @@ func (s *server) behindProxy(next http.Handler) http.Handler {
 		if trusted(peerOf(r)) {
 			// Each proxy appends the address that it saw. Anything further left may be made up.
 			for _, hop := range slices.Backward(strings.Split(strings.Join(r.Header.Values("X-Forwarded-For"), ","), ",")) {
-				if _, err := netip.ParseAddr(strings.TrimSpace(hop)); err != nil || !trusted(peerOf(r)) {
+				hop = strings.TrimSpace(hop)
+				if host, _, err := net.SplitHostPort(hop); err == nil { // some proxies add the port
+					hop = host
+				}
+				if _, err := netip.ParseAddr(hop); err != nil || !trusted(peerOf(r)) {
 					break
 				}
-				r.RemoteAddr = net.JoinHostPort(strings.TrimSpace(hop), "0")
+				r.RemoteAddr = net.JoinHostPort(hop, "0")
 			}
 			if host, _, _ := strings.Cut(r.Header.Get("X-Forwarded-Host"), ","); host != "" {
 				r.Host = strings.TrimSpace(host)
