@@ -74,12 +74,12 @@ var hsmsWire = dialect{
 		stream, function := frame[6]&0x7F, frame[7]
 		m := message{name: fmt.Sprintf("S%dF%d", stream, function), raw: frame[4:]}
 		if stream >= 5 { // streams 1 and 2 are answered without the disk
-			m.ticket = fmt.Sprint(stream, function+1, frame[10:14])
+			m.ticket = string(append([]byte{stream, function + 1}, frame[10:14]...))
 		}
 		return m
 	},
 	answer: func(frame []byte) (string, bool) {
-		return fmt.Sprint(frame[6], frame[7], frame[10:14]), bytes.Equal(frame[14:], []byte{0x21, 1, 0})
+		return string(frame[6:8]) + string(frame[10:14]), bytes.Equal(frame[14:], []byte{0x21, 1, 0})
 	},
 }
 
