@@ -101,6 +101,7 @@ func (t transport) speak(line net.Conn) (hsms.Connection, error) {
 	for _, o := range []hsms.ConnOption{
 		quiet, hsms.WithSessionID(t.deviceID), hsms.WithT6(t.t6), hsms.WithT7(t.t7), hsms.WithT8(t.t8),
 		hsms.WithLinktestInterval(t.linktest), hsms.WithLinktestFailThreshold(1), hsms.WithWriteTimeout(10 * time.Second),
+		hsms.WithLinktestSuppression(false), // or our own writes to a dead tool would put the test off
 	} {
 		options = append(options, hsmsss.WithConnectionOption(o))
 	}
