@@ -228,7 +228,7 @@ func AlarmSection(heading string, alarms []plant.Alarm, q Query, next int64, may
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 13, "<section class=\"card stacked\"><h2>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 13, "<section class=\"card\"><h2>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -271,7 +271,7 @@ func AlarmSection(heading string, alarms []plant.Alarm, q Query, next int64, may
 				}
 				return nil
 			})
-			templ_7745c5c3_Err = table(heading+" alarms", "Status", "Where", "Alarm", "Raised", "#Length", "Handling").Render(templ.WithChildren(ctx, templ_7745c5c3_Var11), templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = logTable(heading+" alarms", "Status", "Where", "Alarm", "Raised", "#Length", "Handling").Render(templ.WithChildren(ctx, templ_7745c5c3_Var11), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

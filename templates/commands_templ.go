@@ -251,7 +251,7 @@ func CommandList(commands []plant.CommandRecord, q Query, next int64) templ.Comp
 				}
 				return nil
 			})
-			templ_7745c5c3_Err = table("Commands", "Outcome", "Sent", "By", "To", "Command", "Answer").Render(templ.WithChildren(ctx, templ_7745c5c3_Var5), templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = logTable("Commands", "Outcome", "Sent", "By", "To", "Command", "Answer").Render(templ.WithChildren(ctx, templ_7745c5c3_Var5), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

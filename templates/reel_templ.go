@@ -689,7 +689,7 @@ func ReelHistory(entries []plant.AuditEntry, verdicts []plant.Verdict) templ.Com
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = table("History", "Time", "By", "What").Render(templ.WithChildren(ctx, templ_7745c5c3_Var24), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = logTable("History", "Time", "By", "What").Render(templ.WithChildren(ctx, templ_7745c5c3_Var24), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

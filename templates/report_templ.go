@@ -995,7 +995,7 @@ func ReportsPage(lines [][]floor.Report) templ.Component {
 			return templ_7745c5c3_Err
 		}
 		for _, shifts := range lines {
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 69, "<section class=\"card stacked\"><h2>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 69, "<section class=\"card\"><h2>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -1110,7 +1110,7 @@ func ReportsPage(lines [][]floor.Report) templ.Component {
 				}
 				return nil
 			})
-			templ_7745c5c3_Err = table("Shifts of "+shifts[0].Name, "Shift", "When", "#Output / target", "#OEE").Render(templ.WithChildren(ctx, templ_7745c5c3_Var49), templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = logTable("Shifts of "+shifts[0].Name, "Shift", "When", "#Output / target", "#OEE").Render(templ.WithChildren(ctx, templ_7745c5c3_Var49), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -507,7 +507,7 @@ func AuditList(entries []plant.AuditEntry, q Query, next int64) templ.Component 
 				}
 				return nil
 			})
-			templ_7745c5c3_Err = table("Audit", "Time", "By", "Kind", "About", "What").Render(templ.WithChildren(ctx, templ_7745c5c3_Var10), templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = logTable("Audit", "Time", "By", "Kind", "About", "What").Render(templ.WithChildren(ctx, templ_7745c5c3_Var10), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -386,7 +386,7 @@ func VerdictList(verdicts []plant.Verdict, q Query, next int64) templ.Component 
 				}
 				return nil
 			})
-			templ_7745c5c3_Err = table("Verdicts", "Verdict", "Time", "Where", "On", "Feeder", "Reason", "By").Render(templ.WithChildren(ctx, templ_7745c5c3_Var7), templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = logTable("Verdicts", "Verdict", "Time", "Where", "On", "Feeder", "Reason", "By").Render(templ.WithChildren(ctx, templ_7745c5c3_Var7), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

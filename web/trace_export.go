@@ -45,7 +45,7 @@ func (s *server) exportPanel(w http.ResponseWriter, r *http.Request, id string) 
 				for _, p := range passage.Placements {
 					x := passage.Sources[p.Source]
 					if !yield(append(texts(panel.ID, string(passage.Side), passage.Program, passage.MachineName, s.local(passage.LeftAt), p.Reference, x.Part,
-						x.Reel, x.Lot, x.Vendor, x.DateCode, x.Feeder, x.Module, x.Position.String(), p.Result.String()), sheet.Int(p.Board), sheet.Int(p.Count))) {
+						x.Reel, x.Lot, x.Vendor, x.DateCode, x.Feeder, x.Module, x.String(), p.Result.String()), sheet.Int(p.Board), sheet.Int(p.Count))) {
 						return
 					}
 				}

@@ -28,7 +28,7 @@ func (w Watch) deliver(ctx context.Context) error {
 	for _, e := range due {
 		failure := w.post(ctx, e)
 		if ctx.Err() != nil && failure != nil {
-			return nil // it is still due after the restart
+			return nil //nolint:nilerr // it is still due after the restart
 		}
 		if e.Attempts, e.DueAt, e.Failure = e.Attempts+1, (time.Time{}), ""; failure != nil {
 			if e.Failure = failure.Error(); time.Since(e.CreatedAt) < giveUpAfter {

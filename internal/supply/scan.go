@@ -69,7 +69,7 @@ func (d Desk) Scan(ctx context.Context, actor plant.Actor, s Scan) (Scanned, err
 		if entry.ID == "" && entry.Part != "" {
 			return Scanned{Held: s.Text, Said: "This label for " + entry.Part + " has no reel ID. Scan the reel's own ID next."}, nil
 		}
-		if !now.HasQuantity || entry.Check() != nil {
+		if whole := now.HasQuantity && entry.Check() == nil; !whole {
 			return Scanned{Entry: &entry, Held: s.Held, Said: "This label lacks something. Complete it below."}, nil
 		}
 		if err := d.Add(ctx, actor.Name, entry); err != nil {
