@@ -72,6 +72,13 @@ func (s scene) countPanel(e plant.PanelCompleted) (int64, error) {
 	}
 	for i, c := range candidates {
 		if !c.reported && (i == 0 || c.completed > s.at-sameNumberStay.Milliseconds()) {
+			inside, err := s.mayBeInside(p.Number, c.completed)
+			if err != nil {
+				return 0, err
+			}
+			if !inside {
+				break
+			}
 			return c.id, cmp.Or(s.reopen(c.completed), s.exec(`UPDATE panel SET completed_at = ?, pass = pass AND ?, boards = max(boards, ?), skipped = max(skipped, ?)
 				WHERE id = ?`, s.at, p.Pass, e.Boards, e.Skipped, c.id))
 		}
@@ -82,6 +89,15 @@ func (s scene) countPanel(e plant.PanelCompleted) (int64, error) {
 		return id, err
 	}
 	return id, s.noteChangeover(id, p.Lane)
+}
+
+// mayBeInside is false for a panel since whose last report more have been
+// reported than its lane can hold. A gap can hide the job change that would say so.
+func (s scene) mayBeInside(lane int, reportedAt int64) (bool, error) {
+	const perModule, onConveyors = 2, 8
+	_, overtaken, err := find(s.tx, scalar[int64], `SELECT id FROM panel INDEXED BY panel_by_time WHERE machine = ?1 AND completed_at > ?2 AND lane = ?3
+		LIMIT 1 OFFSET (SELECT count(*) FROM module WHERE machine = ?1) * ?4 + ?5`, s.machine.id, reportedAt, lane, perModule, onConveyors)
+	return !overtaken, err
 }
 
 func (s scene) countBoards(e plant.BoardsCounted) error {
