@@ -29,7 +29,7 @@ func parse(text string) (config.Config, error) {
 }
 
 func TestTheExampleShowsTheDefaults(t *testing.T) {
-	uncommented := regexp.MustCompile(`(?m)^( *)# (\w+ +=|\[\[)`).ReplaceAllString(string(config.Example), "$1$2")
+	uncommented := regexp.MustCompile(`(?m)^( *)# (\w+ +=|\[)`).ReplaceAllString(string(config.Example), "$1$2")
 	for _, text := range []string{oneLink, string(config.Example), uncommented} {
 		c, err := parse(text)
 		if err != nil || c.Listen != "127.0.0.1:8080" || c.Data != filepath.Join("site", "data") || c.StoreTimeout != 3*time.Second || c.MissLimit != 0.01 {
@@ -51,7 +51,7 @@ func TestAFileAsEditorsSaveIt(t *testing.T) {
 func TestAMistakeNamesFileLineAndKey(t *testing.T) {
 	second := strings.NewReplacer(`"a"`, `"b"`, `"nxt"`, `"two"`, "30040", "30041").Replace(oneLink)
 	for text, want := range map[string]string{
-		"lisen = 'x'":                     "lw.toml:1: lisen: unknown key; known here: data, ",
+		"lisen = 'x'":                     "lw.toml:1: lisen: unknown key; known here: backup, data, ",
 		"\nlisten = 8080":                 `lw.toml:2: listen: must be text in "quotes"`,
 		"listen = 'localhost'":            `lw.toml:1: listen: "localhost" is not "host:port"`,
 		"timezone = 'Mars/Olympus'":       `lw.toml:1: timezone: "Mars/Olympus" is not a time zone`,

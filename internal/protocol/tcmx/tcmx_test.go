@@ -102,6 +102,12 @@ func TestTheACKFollowsTheCommit(t *testing.T) {
 	p.exchange(good, ack)
 }
 
+func TestARecordThatCannotBeStoredIsNeverAcknowledged(t *testing.T) {
+	p := connect(t, "")
+	p.Fail(errors.New("disk full"))
+	p.exchange(strings.Repeat(good, 5), nak+nak+nak+nak) // the fourth gets no answer
+}
+
 func TestOnlyAllowedPeersAreHeard(t *testing.T) {
 	connect(t, "allowed_peers = ['127.0.0.0/24']").exchange(good, ack)
 	p := connect(t, "allowed_peers = ['127.0.0.2']")
