@@ -49,8 +49,10 @@ func (p *testPlant) audit(promised promise) {
 		}
 	}
 	for name, faults := range map[string][]string{"nxt": p.nxt.Faults(), "tcm": p.tcm.Faults(), "oven": p.oven.Faults(), "bio": p.bio.Faults()} {
-		// By design, a db-matik watchdog that is due does not wait for a slow simulator.
-		faults = slices.DeleteFunc(faults, func(f string) bool { return strings.Contains(f, "did not wait for the answer") })
+		// By design, a db-matik watchdog that is due does not wait for a slow simulator, and a TCM-X record that is lost gets no answer.
+		faults = slices.DeleteFunc(faults, func(f string) bool {
+			return strings.Contains(f, "did not wait for the answer") || name == "tcm" && promised == lossesCounted && strings.HasPrefix(f, "no answer")
+		})
 		if len(faults) > 0 {
 			t.Errorf("%s found fault with the host: %.300q", name, faults)
 		}
@@ -130,14 +132,10 @@ func (b books) checkMessages(link string) string {
 
 // passesUnstored is rule 2's exception: where a no could halt the machine.
 func passesUnstored(link string, e *entry) bool {
-	switch link {
-	case "nxt":
+	if link == "nxt" {
 		return strings.HasPrefix(e.name, "PCBCHECK") || e.name == "FEEDERSETUP" || e.name == "PGCHANGEII" || e.name == "SLOTSTTCHG"
-	case "tcm":
-		return e.sent > 3 // given up after max_naks
-	default:
-		return link == "bio"
 	}
+	return link == "bio"
 }
 
 func (b books) eachMessage(link string, do func(plant.Message)) {

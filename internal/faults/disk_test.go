@@ -16,7 +16,7 @@ import (
 
 func TestAFullDisk(t *testing.T) {
 	t.Parallel()
-	p := startPlant(t, setup{storeTimeout: 3 * time.Second})
+	p := startPlant(t, setup{storeTimeout: 3 * time.Second, recordTimer: 8 * time.Second})
 	var before unix.Rlimit
 	check(t, unix.Prlimit(p.child.Process.Pid, unix.RLIMIT_FSIZE, nil, &before))
 	limit := func(bytes uint64) {
@@ -33,7 +33,7 @@ func TestAFullDisk(t *testing.T) {
 
 func TestALockedDatabase(t *testing.T) {
 	t.Parallel()
-	p := startPlant(t, setup{storeTimeout: time.Second})
+	p := startPlant(t, setup{storeTimeout: time.Second, recordTimer: 8 * time.Second})
 	db, err := sql.Open("sqlite3", p.database()+"?_txlock=immediate&_busy_timeout=1")
 	check(t, err)
 	defer db.Close()

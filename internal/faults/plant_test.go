@@ -27,6 +27,7 @@ type setup struct {
 	speed        float64       // simulated seconds per second
 	pause        time.Duration // between two commands, and between two scripted messages
 	storeTimeout time.Duration
+	recordTimer  time.Duration // after which the TCM-X discards a record
 	ackTimeout   time.Duration // of the db-matik link
 	silence      time.Duration // after which the host gives up a Nexim, Flexa or HSMS peer
 }
@@ -94,7 +95,7 @@ func startPlant(t *testing.T, s setup) *testPlant {
 	keep(p.nxt, err)
 	p.monitor, err = flexa.Start(flexa.Options{Seed: *seed, Speed: s.speed})
 	keep(p.monitor, err)
-	p.tcm, err = tcmx.Start(tcmx.Options{Dial: via("tcm", "tcm", tcmxWire, true, shortages), Timer: patience})
+	p.tcm, err = tcmx.Start(tcmx.Options{Dial: via("tcm", "tcm", tcmxWire, true, shortages), Timer: cmp.Or(s.recordTimer, patience)})
 	keep(p.tcm, err)
 	p.oven, err = oven.Start(oven.Options{Seed: *seed, Speed: 10 * s.speed, Operator: true, ReplyTimeout: patience})
 	keep(p.oven, err)
