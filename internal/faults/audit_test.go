@@ -130,7 +130,7 @@ func (b books) checkMessages(link string) string {
 		total.watchdogs, total.slowestWatchdog.Round(time.Millisecond))
 }
 
-// passesUnstored is rule 2's exception: where a no could halt the machine.
+// passesUnstored is the one exception to "stored, then acknowledged": where a no could halt the machine.
 func passesUnstored(link string, e *entry) bool {
 	if link == "nxt" {
 		return strings.HasPrefix(e.name, "PCBCHECK") || e.name == "FEEDERSETUP" || e.name == "PGCHANGEII" || e.name == "SLOTSTTCHG"

@@ -45,7 +45,7 @@ func TestALockedDatabase(t *testing.T) {
 	p.outlast(func() { check(t, lock.Rollback()) })
 }
 
-// outlast checks rule 2 while the store cannot write, and the books after repair.
+// outlast checks the answers while the store cannot write, and the books after repair.
 func (p *testPlant) outlast(repair func()) {
 	t := p.t
 	p.waitHealth(http.StatusServiceUnavailable)
