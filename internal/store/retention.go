@@ -92,9 +92,10 @@ func (s *Store) inBatches(ctx context.Context, step func(*tx) (bool, error)) err
 
 // trustedTime follows the clock by at most three hours a pass, until it has been ahead for three days of passes.
 // So a clock that jumps years ahead deletes little before someone notices, and one that was right all along is believed in the end.
-func (s *Store) trustedTime(ctx context.Context, r plant.Retention, now time.Time) (trusted time.Time, err error) {
+func (s *Store) trustedTime(ctx context.Context, r plant.Retention, now time.Time) (time.Time, error) {
 	const stride, patience = 3 * time.Hour, 72
-	err = s.write(ctx, func(t *tx) error {
+	var trusted time.Time
+	err := s.write(ctx, func(t *tx) error {
 		ms, _, err := find(t, scalar[int64], `UPDATE upkeep SET doubts = iif(?1 > trusted + ?2 AND doubts < ?3, doubts + 1, 0),
 			trusted = iif(trusted IS NULL OR doubts >= ?3, ?1, max(trusted, min(?1, trusted + ?2))) RETURNING min(trusted, ?1)`,
 			now.UnixMilli(), stride.Milliseconds(), patience)
@@ -103,7 +104,10 @@ func (s *Store) trustedTime(ctx context.Context, r plant.Retention, now time.Tim
 		}
 		return t.exec(`UPDATE upkeep SET detail_from = max(detail_from, ?)`, trusted.Add(-r.Detail).UnixMilli())
 	})
-	return trusted, err
+	if err != nil {
+		return time.Time{}, err
+	}
+	return trusted, nil
 }
 
 // forgetOldestPanel deletes a panel with all its passages, once the first of them is older than a time.

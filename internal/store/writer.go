@@ -108,7 +108,8 @@ func (s *Store) Note(report plant.Report) {
 	s.writer.submit(&job{report: report, body: bodyOf(report.Message)})
 }
 
-// write runs a function in the next batch. If ctx ends first, it may still run.
+// write runs a function in the next batch. If ctx ends first, it may still run,
+// so after an error the caller must not touch what the function writes.
 func (s *Store) write(ctx context.Context, run func(*tx) error) error {
 	j := &job{run: run, done: make(chan error, 1)}
 	s.writer.submit(j)
