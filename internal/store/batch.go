@@ -97,7 +97,7 @@ func (w *writer) transact(batch []*job, losses map[string]loss, isolate bool) (e
 		}
 	}
 	if w.trouble() != nil { // a commit that writes nothing succeeds on a full disk, and would prove nothing
-		if err := t.exec(`UPDATE upkeep SET probes = probes + 1`); err != nil {
+		if err := t.probe(); err != nil {
 			return err
 		}
 	}
@@ -106,6 +106,9 @@ func (w *writer) transact(batch []*job, losses map[string]loss, isolate bool) (e
 	}
 	return t.exec("COMMIT")
 }
+
+// probe makes a commit write something.
+func (t *tx) probe() error { return t.exec(`UPDATE upkeep SET probes = probes + 1`) }
 
 // withGaps adds a job for each loss, at its time among the link's reports.
 // What was lost may have changed anything, so it is a gap like a dropped link.

@@ -43,7 +43,7 @@ func (s *Store) TrimLog(ctx context.Context) error {
 	if _, err = db.ExecContext(ctx, `PRAGMA wal_checkpoint(PASSIVE)`); err == nil {
 		// Now the writer's own checkpoint has little left, and its next commit starts the log over and cuts it.
 		for range 2 {
-			err = errors.Join(err, s.write(ctx, func(t *tx) error { return t.exec(`UPDATE upkeep SET probes = probes + 1`) }))
+			err = errors.Join(err, s.write(ctx, (*tx).probe))
 		}
 	}
 	for _, conn := range conns {
