@@ -5,9 +5,11 @@ CREATE TABLE link (
     received   INTEGER NOT NULL DEFAULT 0,
     unreadable INTEGER NOT NULL DEFAULT 0,
     lost       INTEGER NOT NULL DEFAULT 0,
-    last_heard INTEGER
+    last_heard INTEGER,
+    latest     INTEGER NOT NULL DEFAULT 0 -- message
 ) STRICT, WITHOUT ROWID;
 
+-- A link's messages are a chain from its latest. An index would cost each commit a page for each link.
 CREATE TABLE message (
     id        INTEGER PRIMARY KEY,
     link      TEXT NOT NULL,
@@ -16,10 +18,10 @@ CREATE TABLE message (
     name      TEXT NOT NULL,
     raw       BLOB NOT NULL,
     text      TEXT,          -- NULL where it equals raw
-    problem   TEXT
+    problem   TEXT,
+    back      INTEGER NOT NULL -- how far below the ID of the link's message before it is; 0 for none
 ) STRICT;
-CREATE INDEX message_by_link ON message (link);
-CREATE INDEX message_unreadable ON message (link) WHERE problem IS NOT NULL;
+CREATE INDEX message_unreadable ON message (id, link) WHERE problem IS NOT NULL;
 
 CREATE TABLE machine (
     id          INTEGER PRIMARY KEY,
@@ -39,18 +41,18 @@ CREATE TABLE module (
     native  TEXT NOT NULL DEFAULT '',
     since   INTEGER NOT NULL,
     cycle   INTEGER NOT NULL DEFAULT 0, -- milliseconds
+    recent  BLOB,                       -- its latest changes, until they go to state_change together; see internal/pack
     UNIQUE (machine, name)
 ) STRICT;
 
--- A module stays in a state until its next row.
+-- A module stays in a state until its next row. Of two changes in one millisecond the later stays.
 CREATE TABLE state_change (
-    id     INTEGER PRIMARY KEY,
     module INTEGER NOT NULL REFERENCES module,
     at     INTEGER NOT NULL,
     state  TEXT NOT NULL,
-    native TEXT NOT NULL
-) STRICT;
-CREATE INDEX state_change_by_module ON state_change (module, at);
+    native TEXT NOT NULL,
+    PRIMARY KEY (module, at)
+) STRICT, WITHOUT ROWID;
 
 CREATE TABLE alarm (
     id              INTEGER PRIMARY KEY,
@@ -101,7 +103,6 @@ CREATE TABLE panel (
     skipped      INTEGER NOT NULL,
     completed_at INTEGER NOT NULL -- at the latest module to report it
 ) STRICT;
-CREATE INDEX panel_by_serial ON panel (machine, serial, completed_at);
 CREATE INDEX panel_by_time ON panel (machine, completed_at);
 
 -- One module's work on one panel.
@@ -144,8 +145,7 @@ CREATE TABLE slot (
     note      TEXT NOT NULL DEFAULT '',
     since     INTEGER NOT NULL,
     due       INTEGER,
-    picks     INTEGER NOT NULL DEFAULT 0,
-    misses    INTEGER NOT NULL DEFAULT 0,
+    picked    INTEGER NOT NULL DEFAULT 0, -- a usage report has named it, so its module's usage has its counts
     PRIMARY KEY (module, stage, slot)
 ) STRICT, WITHOUT ROWID;
 
@@ -170,22 +170,15 @@ CREATE TABLE program_list (
     PRIMARY KEY (machine, kind, program)
 ) STRICT;
 
+-- What a module has counted in an hour. An hour with several rows is their sum.
 CREATE TABLE pick_count (
-    module    INTEGER NOT NULL REFERENCES module,
-    kind      TEXT NOT NULL,
-    hour      INTEGER NOT NULL, -- hours since 1970
-    place     TEXT NOT NULL,
-    serial    TEXT NOT NULL,
-    model     TEXT NOT NULL,
-    picks     INTEGER NOT NULL,
-    misses    INTEGER NOT NULL,
-    vision    INTEGER NOT NULL,
-    rejected  INTEGER NOT NULL,
-    dropped   INTEGER NOT NULL,
-    rescanned INTEGER NOT NULL,
-    no_pickup INTEGER NOT NULL,
-    PRIMARY KEY (module, kind, hour, place, serial)
-) STRICT, WITHOUT ROWID;
+    id     INTEGER PRIMARY KEY,
+    module INTEGER NOT NULL REFERENCES module,
+    kind   TEXT NOT NULL,
+    hour   INTEGER NOT NULL, -- hours since 1970
+    counts BLOB NOT NULL     -- see internal/pack
+) STRICT;
+CREATE INDEX pick_count_by_hour ON pick_count (module, kind, hour);
 
 CREATE TABLE pick_fault (
     id        INTEGER PRIMARY KEY,

@@ -11,7 +11,7 @@ ALTER TABLE slot ADD COLUMN alarm INTEGER; -- the shortage that marks it
 -- However a shortage ends, its marks go. A slot that is known by nothing else leaves the map.
 CREATE TRIGGER shortage_ends AFTER UPDATE OF cleared_at ON alarm WHEN new.lapses_at IS NOT NULL AND new.cleared_at IS NOT NULL
 BEGIN
-    DELETE FROM slot WHERE alarm = new.id AND picks = 0 AND feeder = '';
+    DELETE FROM slot WHERE alarm = new.id AND NOT picked AND feeder = '';
     UPDATE slot SET alarm = NULL, status = 'ok', note = '', since = new.cleared_at WHERE alarm = new.id;
 END;
 

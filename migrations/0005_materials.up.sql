@@ -72,44 +72,21 @@ CREATE TABLE audit (
 CREATE INDEX audit_by_subject ON audit (subject);
 
 ALTER TABLE slot ADD COLUMN verdict INTEGER; -- the latest since its feeder was set
--- Fading sums of the parts used, and of the module's reports that they were used over.
-ALTER TABLE slot ADD COLUMN use_parts REAL NOT NULL DEFAULT 0;
-ALTER TABLE slot ADD COLUMN use_reports REAL NOT NULL DEFAULT 0;
-ALTER TABLE slot ADD COLUMN use_last INTEGER NOT NULL DEFAULT 0; -- module.reports at its latest use
 CREATE INDEX slot_by_reel ON slot (reel) WHERE reel != '';
 CREATE INDEX slot_by_feeder ON slot (feeder) WHERE feeder != '';
-ALTER TABLE module ADD COLUMN reports INTEGER NOT NULL DEFAULT 0;       -- of usage, ever
-ALTER TABLE module ADD COLUMN report_times TEXT NOT NULL DEFAULT '[]'; -- JSON: the latest ones of this job
 ALTER TABLE job_part ADD COLUMN program TEXT NOT NULL DEFAULT '';
 UPDATE job_part SET program = coalesce((SELECT program FROM lane l WHERE (l.module, l.lane) = (job_part.module, job_part.lane)), '');
+
+-- A module's pace and its slots' counts, in one row because each usage report changes them all.
+CREATE TABLE usage (
+    module INTEGER PRIMARY KEY REFERENCES module,
+    record BLOB NOT NULL -- see internal/pack
+) STRICT;
 
 -- A slot counts its reel down. A count that passes zero is unknown to the slot, and nothing to the register.
 CREATE TRIGGER reel_is_counted AFTER UPDATE OF quantity ON slot
 WHEN new.reel != '' AND (new.quantity IS NOT NULL OR old.reel = new.reel AND old.quantity IS NOT NULL)
 BEGIN UPDATE reel SET quantity = max(coalesce(new.quantity, 0), 0), overdrawn = new.quantity IS NULL, used = 1 WHERE name = new.reel; END;
-
--- Counts by part also name the feeder, since few machines count by feeder themselves.
-ALTER TABLE pick_count RENAME TO pick_count_without_feeder;
-CREATE TABLE pick_count (
-    module    INTEGER NOT NULL REFERENCES module,
-    kind      TEXT NOT NULL,
-    hour      INTEGER NOT NULL, -- hours since 1970
-    place     TEXT NOT NULL,
-    serial    TEXT NOT NULL,
-    feeder    TEXT NOT NULL,
-    model     TEXT NOT NULL,
-    picks     INTEGER NOT NULL,
-    misses    INTEGER NOT NULL,
-    vision    INTEGER NOT NULL,
-    rejected  INTEGER NOT NULL,
-    dropped   INTEGER NOT NULL,
-    rescanned INTEGER NOT NULL,
-    no_pickup INTEGER NOT NULL,
-    PRIMARY KEY (module, kind, hour, place, serial, feeder)
-) STRICT, WITHOUT ROWID;
-INSERT INTO pick_count SELECT module, kind, hour, place, serial, '', model, picks, misses, vision, rejected, dropped, rescanned, no_pickup
-FROM pick_count_without_feeder;
-DROP TABLE pick_count_without_feeder;
 
 -- Passages of one physical panel share its number, which is the ID of the first to be checked out.
 ALTER TABLE passage ADD COLUMN panel INTEGER;

@@ -69,8 +69,6 @@ CREATE TABLE stop (
 ) STRICT;
 CREATE INDEX stop_by_module ON stop (module, began);
 CREATE INDEX stop_open ON stop (module) WHERE ended IS NULL;
-CREATE TRIGGER stop_ends AFTER INSERT ON state_change WHEN new.state NOT IN ('stopped', 'waiting_parts')
-BEGIN UPDATE stop SET ended = max(new.at, began), cut = new.state = 'unknown' WHERE module = new.module AND ended IS NULL; END;
 
 -- A supervisor's words on a shift: a handover note, or scrap.
 CREATE TABLE shift_entry (

@@ -31,7 +31,7 @@ func Percent(r shift.Ratio) string {
 
 func outputText(f shift.Figures) string {
 	switch {
-	case f.Counter.ID == "":
+	case f.Counter.ID == "", f.Panels == 0 && f.Bottleneck.Module.ID != "" && f.Length() > 0 && *f.States.Of(plant.Unknown) >= f.Length():
 		return "–"
 	case f.HasTarget:
 		return count(f.Panels) + " / " + count(int(f.Target+0.5))

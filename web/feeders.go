@@ -15,7 +15,7 @@ import (
 
 func (s *server) feeders(v *view, m plant.Machine) (templ.Component, error) {
 	query := v.query
-	slots := v.region("slots", watch(m, plant.SubjectSlots, 500*time.Millisecond), func(ctx context.Context) (templ.Component, error) {
+	slots := v.region("slots", watch(m, plant.SubjectSlots|plant.SubjectUsage, 500*time.Millisecond), func(ctx context.Context) (templ.Component, error) {
 		slots, err := s.Floor.Slots(ctx, m.ID)
 		if module := query.Get("module"); module != "" {
 			slots = slices.DeleteFunc(slots, func(slot plant.Slot) bool { return slot.Module != module })

@@ -14,7 +14,7 @@ import (
 )
 
 // summarySubjects is all that a floor.Summary is made of.
-const summarySubjects = plant.SubjectStates | plant.SubjectAlarms | plant.SubjectSlots | plant.SubjectOutput | plant.SubjectLinks |
+const summarySubjects = plant.SubjectStates | plant.SubjectAlarms | plant.SubjectSlots | plant.SubjectUsage | plant.SubjectOutput | plant.SubjectLinks |
 	plant.SubjectValues | plant.SubjectLots | plant.SubjectRecipes
 
 // summaryRefresh keeps the shift's figures moving on a line that has gone quiet.

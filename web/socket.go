@@ -22,6 +22,7 @@ import (
 const (
 	// sendTimeout drops a viewer that does not keep up. It reconnects to the current state.
 	sendTimeout = 5 * time.Second
+	longestTurn = time.Millisecond
 	// statusSignedOut makes the page reload, and so ask for a sign-in.
 	statusSignedOut websocket.StatusCode = 4401
 )
@@ -55,13 +56,31 @@ func (s *server) socket(build builder) handler {
 		defer viewer.Close()
 		for {
 			update, err := viewer.Next(ctx)
-			if err == nil && update.Beat && !s.stillIs(r, v.actor) {
+			if err != nil {
+				return nil // a viewer that leaves is no fault
+			}
+			done := s.takeTurn()
+			if update.Beat && !s.stillIs(r, v.actor) {
 				_ = conn.Close(statusSignedOut, "signed out")
 				return nil
 			}
-			if err != nil || s.push(ctx, conn, update) != nil {
-				return nil // a viewer that leaves is no fault
+			if err := s.push(ctx, conn, update); err != nil {
+				return nil
 			}
+			done()
+		}
+	}
+}
+
+// takeTurn lets one socket push at a time. Hundreds at once would take every core, and
+// the machines' messages would wait behind them. A turn ends by itself, so a slow viewer holds up nobody.
+func (s *server) takeTurn() (done func()) {
+	s.turn <- struct{}{}
+	end := func() { <-s.turn }
+	timer := time.AfterFunc(longestTurn, end)
+	return func() {
+		if timer.Stop() {
+			end()
 		}
 	}
 }

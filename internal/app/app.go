@@ -110,6 +110,7 @@ func (a *App) Run(ctx context.Context) error {
 	running, stop := context.WithCancel(context.WithoutCancel(ctx))
 	var parts sync.WaitGroup
 	parts.Go(func() { a.hub.Run(running) })
+	parts.Go(func() { a.Floor.Run(running, a.hub.Publish) })
 	parts.Go(func() { a.lapse(running) })
 	parts.Go(func() { a.Supply.Watch(running, a.log) })
 	parts.Go(func() { a.tally(running) })

@@ -22,14 +22,15 @@ type Floor struct {
 	Calendar    shift.Calendar
 	StopReasons []string // that a supervisor may give
 
-	standings sync.Map // of *standing, by line
-	store     *store.Store
-	runners   []*link.Runner
+	memos    sync.Map            // of *memos, by line
+	outdated chan plant.LinePlan // whose standing is to be worked out again
+	store    *store.Store
+	runners  []*link.Runner
 }
 
 // New returns the floor that these links report on.
 func New(layout plant.Layout, s *store.Store, runners []*link.Runner) *Floor {
-	return &Floor{Layout: layout, store: s, runners: runners}
+	return &Floor{Layout: layout, store: s, runners: runners, outdated: make(chan plant.LinePlan, len(layout))}
 }
 
 // Runner returns a configured link, or nil.
@@ -85,16 +86,22 @@ func (f *Floor) Links(ctx context.Context, ids ...string) (links []plant.Link, e
 // MachinesOn returns the machines that report on these links.
 func (f *Floor) MachinesOn(ctx context.Context, links ...string) ([]plant.Machine, error) {
 	machines, err := f.store.Machines(ctx, links)
+	return f.placed(machines), err
+}
+
+// placed adds to stored machines what only the configuration and the links know.
+func (f *Floor) placed(machines []plant.Machine) []plant.Machine {
 	machines = slices.DeleteFunc(machines, func(m plant.Machine) bool { return slices.Contains(f.Runner(m.Link).Ignore, m.Name) })
 	for i := range machines {
 		m := &machines[i]
 		m.Line, m.Abilities = f.Layout.LineOf(m.ID), f.Abilities(m.ID)
 		health := f.Runner(m.Link).Health()
 		if m.Connected = health.Connected; !m.Connected {
+			m.Modules = slices.Clone(m.Modules)
 			m.Doubt(health.Since) // the store hears of it a moment later
 		}
 	}
-	return machines, err
+	return machines
 }
 
 // Line returns a line with its machines.

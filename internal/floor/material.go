@@ -48,17 +48,25 @@ func (f *Floor) Slot(ctx context.Context, at plant.Place) (plant.Machine, plant.
 }
 
 // Forecasts says when the slots of these machines run out, the soonest first.
-func (f *Floor) Forecasts(ctx context.Context, machines ...plant.Machine) (all []plant.Forecast, err error) {
+func (f *Floor) Forecasts(ctx context.Context, machines ...plant.Machine) ([]plant.Forecast, error) {
+	counted, err := f.counted(ctx, machines)
+	return forecasts(machines, counted), err
+}
+
+func (f *Floor) counted(ctx context.Context, machines []plant.Machine) (slots map[plant.MachineID][]plant.Slot, err error) {
+	slots = map[plant.MachineID][]plant.Slot{}
 	for _, m := range machines {
-		if m.Abilities.Bank == nil {
-			continue
+		if err == nil && m.Abilities.Bank != nil {
+			slots[m.ID], err = f.CountedSlots(ctx, m.ID)
 		}
-		slots, err := f.CountedSlots(ctx, m.ID)
-		if err != nil {
-			return nil, err
-		}
-		all = append(all, material.Forecasts(m, slots, time.Now())...)
+	}
+	return slots, err
+}
+
+func forecasts(machines []plant.Machine, counted map[plant.MachineID][]plant.Slot) (all []plant.Forecast) {
+	for _, m := range machines {
+		all = append(all, material.Forecasts(m, counted[m.ID], time.Now())...)
 	}
 	material.SortForecasts(all)
-	return all, nil
+	return all
 }

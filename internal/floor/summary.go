@@ -33,13 +33,15 @@ type Stop struct {
 
 // Summarize reads the summary of one line.
 func (f *Floor) Summarize(ctx context.Context, plan plant.LinePlan) (Summary, error) {
-	line, err := f.Line(ctx, plan)
+	m, links := f.memosOf(plan.ID), plan.Sources()
+	machines, err := m.machines.get(f.store.Version(plant.SubjectStates|plant.SubjectUsage|plant.SubjectValues, links),
+		func() ([]plant.Machine, error) { return f.store.Machines(ctx, links) })
 	if err != nil {
 		return Summary{}, err
 	}
-	s, err := f.summarize(ctx, line)
+	s, err := f.summarize(ctx, plan.Arrange(f.placed(slices.Clone(machines))), m)
 	if err == nil {
-		s.Standing, err = f.standingOf(ctx, line)
+		s.Standing, err = f.standingOf(ctx, s.Line)
 	}
 	return s, err
 }
@@ -50,26 +52,35 @@ func (f *Floor) SummarizeMachine(ctx context.Context, id plant.MachineID) (Summa
 	if err != nil {
 		return Summary{}, err
 	}
-	return f.summarize(ctx, plant.Line{LinePlan: plant.LinePlan{Links: []string{m.Link}}, Machines: []plant.Machine{m}})
+	return f.summarize(ctx, plant.Line{LinePlan: plant.LinePlan{Links: []string{m.Link}}, Machines: []plant.Machine{m}}, new(memos))
 }
 
-func (f *Floor) summarize(ctx context.Context, line plant.Line) (s Summary, err error) {
-	if s.Line = line; len(line.Sources()) > 0 {
-		s.Links = f.Health(line.Sources()...)
+func (f *Floor) summarize(ctx context.Context, line plant.Line, m *memos) (s Summary, err error) {
+	ids, links := line.MachineIDs(), line.Sources()
+	if s.Line = line; len(links) > 0 {
+		s.Links = f.Health(links...)
 	}
-	ids := s.MachineIDs()
-	if s.Alarms, _, err = f.store.Alarms(ctx, plant.AlarmFilter{Active: new(true), Unshelved: true, Machines: ids, Page: plant.Page{Limit: maxListed}}); err != nil {
+	version := func(subjects plant.Subject) uint64 { return f.store.Version(subjects, links) + uint64(len(ids)) }
+	alarms, err := m.alarms.get(version(plant.SubjectAlarms), func() (p alarmPart, err error) {
+		p.active, _, err = f.store.Alarms(ctx, plant.AlarmFilter{Active: new(true), Unshelved: true, Machines: ids, Page: plant.Page{Limit: maxListed}})
+		if err == nil {
+			p.raised, err = f.store.CountRaised(ctx, ids, time.Now().Add(-plant.FloodPeriod))
+		}
+		return p, err
+	})
+	if err != nil {
 		return s, err
 	}
-	if s.Slots, err = f.banked(f.store.TroubledSlots(ctx, time.Now().Add(f.LifeWarning), ids...)); err != nil {
+	slots, err := m.slots.get(version(plant.SubjectSlots|plant.SubjectReels|plant.SubjectVerdicts), func() (p slotPart, err error) {
+		if p.troubled, err = f.banked(f.store.TroubledSlots(ctx, time.Now().Add(f.LifeWarning), ids...)); err == nil {
+			p.counted, err = f.counted(ctx, line.Machines)
+		}
+		return p, err
+	})
+	if err != nil {
 		return s, err
 	}
-	if s.Forecasts, err = f.Forecasts(ctx, s.Machines...); err != nil {
-		return s, err
-	}
-	if s.Raised, err = f.store.CountRaised(ctx, ids, time.Now().Add(-plant.FloodPeriod)); err != nil {
-		return s, err
-	}
+	s.Alarms, s.Raised, s.Slots, s.Forecasts = slices.Clone(alarms.active), alarms.raised, slices.Clone(slots.troubled), forecasts(line.Machines, slots.counted)
 	return s, f.addProcess(ctx, &s)
 }
 

@@ -27,7 +27,7 @@ type Fragment struct {
 	Key      string // fragments with equal keys are the same for every viewer
 	Subjects plant.Subject
 	Links    []string      // whose changes matter; nil for all
-	Pace     time.Duration // for a costly fragment, a longer time between renderings
+	Pace     time.Duration // for a costly fragment, a longer time between renderings; those that have none never wait for it
 	Refresh  time.Duration // for one that ages, the longest time between them
 	Render   func(context.Context, io.Writer) error
 }
@@ -37,6 +37,7 @@ type watched struct {
 	Fragment
 	viewers  map[*Viewer]struct{}
 	dirty    bool
+	queued   bool // for the loop of the costly ones
 	failing  bool
 	rendered time.Time
 	html     []byte
@@ -45,8 +46,9 @@ type watched struct {
 
 // Hub is safe for concurrent use.
 type Hub struct {
-	log  *slog.Logger
-	wake chan struct{}
+	log        *slog.Logger
+	wake       chan struct{}
+	wakeCostly chan struct{}
 
 	// Publish is called between a commit and the next, so it has a lock that
 	// is never held for long.
@@ -55,13 +57,14 @@ type Hub struct {
 
 	mu        sync.Mutex
 	fragments map[string]*watched
+	costly    []*watched // that are due
 	viewers   map[*Viewer]struct{}
 }
 
 // NewHub returns a hub that renders nothing until Run is called.
 func NewHub(log *slog.Logger) *Hub {
 	return &Hub{
-		log: log, wake: make(chan struct{}, 1), changes: map[string]plant.Subject{},
+		log: log, wake: make(chan struct{}, 1), wakeCostly: make(chan struct{}, 1), changes: map[string]plant.Subject{},
 		fragments: map[string]*watched{}, viewers: map[*Viewer]struct{}{},
 	}
 }
@@ -84,6 +87,9 @@ func signal(c chan struct{}) {
 // Run renders and beats until ctx ends. Beats come from the same loop, so if
 // rendering hangs, the pages notice.
 func (h *Hub) Run(ctx context.Context) {
+	var aside sync.WaitGroup
+	defer aside.Wait()
+	aside.Go(func() { h.runCostly(ctx) })
 	nextBeat := time.Now().Add(BeatInterval)
 	for {
 		due, next := h.due(nextBeat)
@@ -104,6 +110,26 @@ func (h *Hub) Run(ctx context.Context) {
 	}
 }
 
+// runCostly leaves half of its time to others, however much is due.
+func (h *Hub) runCostly(ctx context.Context) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-h.wakeCostly:
+		}
+		h.mu.Lock()
+		due := h.costly
+		h.costly = nil
+		h.mu.Unlock()
+		for _, w := range due {
+			began := time.Now()
+			h.render(ctx, w)
+			time.Sleep(min(time.Since(began), pace))
+		}
+	}
+}
+
 // due returns the fragments to render now, and when to look again at the latest.
 func (h *Hub) due(next time.Time) ([]*watched, time.Time) {
 	h.changesMu.Lock()
@@ -119,9 +145,14 @@ func (h *Hub) due(next time.Time) ([]*watched, time.Time) {
 		w.dirty = w.dirty || w.touchedBy(changes) || w.Refresh > 0 && now.Sub(w.rendered) >= w.Refresh
 		earliest := w.rendered.Add(max(pace, w.Pace))
 		switch {
+		case w.queued:
 		case w.failing && now.Sub(w.rendered) >= time.Second, w.dirty && !now.Before(earliest):
-			w.dirty, w.rendered = false, now
-			due = append(due, w)
+			if w.dirty, w.rendered, w.queued = false, now, w.Pace > pace; w.queued {
+				h.costly = append(h.costly, w)
+				signal(h.wakeCostly)
+			} else {
+				due = append(due, w)
+			}
 		case w.dirty && earliest.Before(next):
 			next = earliest
 		}
@@ -145,6 +176,10 @@ func (h *Hub) render(ctx context.Context, w *watched) {
 	html, err := w.draw(ctx)
 	h.mu.Lock()
 	defer h.mu.Unlock()
+	if w.queued && w.dirty {
+		signal(h.wake)
+	}
+	w.queued = false
 	if err != nil && !w.failing && ctx.Err() == nil {
 		h.log.Error("a live page cannot be rendered", "fragment", w.Key, "reason", err)
 	}

@@ -123,3 +123,25 @@ func TestAPageThatCannotBeRenderedGetsNoBeat(t *testing.T) {
 		}
 	})
 }
+
+func TestACostlyFragmentDelaysNoOther(t *testing.T) {
+	running(t, func(t *testing.T, h *Hub, s *source) {
+		report := h.Watch([]Fragment{{Key: "report", Subjects: plant.SubjectStates, Pace: time.Second, Render: func(_ context.Context, w io.Writer) error {
+			value := s.value.Load()
+			time.Sleep(2 * time.Second)
+			_, err := fmt.Fprint(w, "sum of ", value)
+			return err
+		}}})
+		defer report.Close()
+		v := h.Watch(s.fragments())
+		defer v.Close()
+		during(t, v, time.Second/2)
+		s.set(h, 1)
+		if got := during(t, v, pace); got != "1 " {
+			t.Errorf("beside a report that is being rendered: %q", got)
+		}
+		if got := during(t, report, 4*time.Second); got != "sum of 0 beat beat sum of 1 " {
+			t.Errorf("the report missed the change that came meanwhile: %q", got)
+		}
+	})
+}

@@ -16,6 +16,9 @@ const (
 	textColumns
 	placementColumns
 	tallySums
+	pickCounts
+	usageSums
+	stateChanges
 )
 
 // maxSize is above the largest frame of any protocol.

@@ -3,6 +3,7 @@ package pack
 import (
 	"bytes"
 	"encoding/hex"
+	"maps"
 	"reflect"
 	"testing"
 
@@ -75,6 +76,11 @@ func FuzzPack(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		checkText(t, data)
 		_, _ = Untext(compress(textColumns, data))
+		_, _ = Unuse(append([]byte{usageSums}, data...))
+		_, _ = Unchange(append([]byte{stateChanges}, data...))
+		var picks Picks
+		_ = picks.AddPacked(append([]byte{pickCounts}, data...))
+		_ = maps.Collect(picks.All())
 		sources, placements, _ := Unplace(compress(placementColumns, data))
 		for _, p := range placements {
 			if p.Source < 0 || p.Source >= len(sources) {

@@ -77,6 +77,13 @@ type reader struct {
 	bad  bool
 }
 
+func (r *reader) fault() error {
+	if r.bad {
+		return errDamaged
+	}
+	return nil
+}
+
 func (r *reader) count(most int) int {
 	n, size := binary.Uvarint(r.data)
 	if r.bad = r.bad || size <= 0 || n > uint64(most); r.bad {

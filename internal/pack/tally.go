@@ -69,10 +69,7 @@ func Untally(packed []byte, t *plant.Tally) error {
 			Program: string(r.bytes()), Output: plant.Output{Panels: number(), Boards: number()}, Yield: plant.Yield{Good: number(), Bad: number()},
 		})
 	}
-	if r.bad {
-		return errDamaged
-	}
-	return nil
+	return r.fault()
 }
 
 var statePlaces = func() (places []int) {

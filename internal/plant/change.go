@@ -8,6 +8,7 @@ const (
 	SubjectStates Subject = 1 << iota // machines, modules, programs
 	SubjectAlarms
 	SubjectSlots
+	SubjectUsage    // the picks, misses and rates of slots, and the pace of modules
 	SubjectPrograms // bills of materials and feeder lists
 	SubjectPicks
 	SubjectReels // the register, quarantines and holds

@@ -2,6 +2,7 @@ package plant
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 	"time"
 )
@@ -88,7 +89,7 @@ func (s SlotChange) sentence(where string) string {
 // String names the stage only where it is not the usual one.
 func (p Position) String() string {
 	if p.Stage == 1 {
-		return fmt.Sprint(p.Slot)
+		return strconv.Itoa(p.Slot)
 	}
 	return fmt.Sprintf("%d (stage %d)", p.Slot, p.Stage)
 }

@@ -133,7 +133,7 @@ func (s scene) apply(event plant.Event) error {
 	case plant.PartsUsed:
 		return s.useParts(e)
 	case plant.PicksCounted:
-		return s.countPicks(e.Kind, e.Pickers...)
+		return s.countPicks(e.Kind, e.Pickers, nil)
 	case plant.PicksFailed:
 		return s.failPicks(e)
 	default:

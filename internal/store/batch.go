@@ -51,6 +51,9 @@ func (w *writer) commit(batch []*job) {
 			w.losses[link] = loss{now.since, now.messages - recorded.messages}
 		}
 	}
+	for link, subjects := range w.tx.changed {
+		w.publish(plant.Change{Link: link, Subjects: subjects})
+	}
 	for _, j := range batch {
 		if q := j.report.Question; q != nil {
 			q.Answer = j.answer
@@ -58,9 +61,6 @@ func (w *writer) commit(batch []*job) {
 		if j.done != nil {
 			j.done <- j.err
 		}
-	}
-	for link, subjects := range w.tx.changed {
-		w.publish(plant.Change{Link: link, Subjects: subjects})
 	}
 }
 
@@ -76,12 +76,13 @@ func (w *writer) unrecordedLosses() map[string]loss {
 func (w *writer) transact(batch []*job, losses map[string]loss, isolate bool) (err error) {
 	t := w.tx
 	clear(t.changed)
-	clear(t.counts)
+	clear(t.links)
 	if err := t.exec("BEGIN IMMEDIATE"); err != nil {
 		return err
 	}
 	defer func() {
-		if err != nil {
+		clear(t.logged)
+		if t.logged = t.logged[:0]; err != nil {
 			_ = t.exec("ROLLBACK") // after some errors SQLite has rolled back already
 			t.forget()
 		}
@@ -101,7 +102,7 @@ func (w *writer) transact(batch []*job, losses map[string]loss, isolate bool) (e
 			return err
 		}
 	}
-	if err := t.saveCounts(); err != nil {
+	if err := t.saveMessages(); err != nil {
 		return err
 	}
 	return t.exec("COMMIT")
@@ -119,9 +120,7 @@ func withGaps(batch []*job, losses map[string]loss) []*job {
 			i = len(batch)
 		}
 		batch = slices.Insert(slices.Clip(batch), i, &job{run: func(t *tx) error {
-			counts := t.counts[link]
-			counts.Lost += l.messages
-			t.counts[link] = counts
+			t.linkRow(link).Lost += l.messages
 			return t.loseLink(link, l.since)
 		}})
 	}
@@ -147,9 +146,7 @@ func (w *writer) runIsolated(j *job) error {
 			w.log.Warn("message not applied", "link", j.report.Link, "message", j.report.Name, "reason", err)
 			message := j.report.Message
 			message.Problem = "not applied: " + err.Error()
-			if err := t.addMessage(message, j.body); err != nil {
-				return err
-			}
+			t.addMessage(&message, j.body)
 		}
 	}
 	return t.exec("RELEASE job")
@@ -177,10 +174,9 @@ func (j *job) attempt(t *tx) (err error) {
 			return err
 		}
 	}
-	if err = t.addMessage(j.report.Message, j.body); err == nil {
-		j.answer = answer
-	}
-	return err
+	t.addMessage(&j.report.Message, j.body)
+	j.answer = answer
+	return nil
 }
 
 // diskFault tells an error of the database from an error of one job.

@@ -15,7 +15,7 @@ import (
 const FileName = "linewatch.db"
 
 // The lock wait is just under a reply's default patience, so a locked database is an error with a name rather than a time-out.
-const liveOptions = "_journal_mode=WAL&_synchronous=FULL&_busy_timeout=2500"
+const liveOptions = "_journal_mode=WAL&_synchronous=FULL&_busy_timeout=2500&_mutex=no"
 
 func dsnOf(path, options string) string {
 	if whole, err := filepath.Abs(path); err == nil {

@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
+	"linewatch/internal/pack"
 	"linewatch/internal/plant"
 )
 
@@ -32,8 +34,13 @@ type machineRow struct {
 }
 
 type moduleRow struct {
-	id   int64
-	name string
+	id     int64
+	name   string
+	state  plant.State
+	native string
+	recent []pack.Change
+	usage  plant.Usage
+	counts map[plant.PickerKind]*openCounts
 }
 
 func (t *tx) locate(link string, at time.Time, origin plant.Origin) (s scene, err error) {
@@ -78,17 +85,22 @@ func (s scene) ensureModule(name string) (*moduleRow, error) {
 	if m := s.machine.modules[name]; m != nil {
 		return m, nil
 	}
-	id, found, err := find(s.tx, scalar[int64], `SELECT id FROM module WHERE machine = ? AND name = ?`, s.machine.id, name)
+	o, found, err := find(s.tx, func(r row, o *moduleRow) error {
+		return r.Scan(&o.id, &o.state, &o.native, changesOf{&o.recent}, usageOf{&o.usage})
+	},
+		`SELECT id, state, native, recent, record FROM module LEFT JOIN usage ON usage.module = id WHERE machine = ? AND name = ?`, s.machine.id, name)
 	if err == nil && !found {
-		id, err = s.insertWithin(MaxModulesPerMachine, "modules in a machine",
+		o.state = plant.Unknown
+		o.id, err = s.insertWithin(MaxModulesPerMachine, "modules in a machine",
 			`SELECT count(*) FROM module WHERE machine = ?`,
 			`INSERT INTO module (machine, name, since) VALUES (?, ?, ?)`, s.machine.id, name, s.at)
 	}
 	if err != nil {
 		return nil, err
 	}
-	s.machine.modules[name] = &moduleRow{id, name}
-	return s.machine.modules[name], nil
+	o.name, o.counts = strings.Clone(name), map[plant.PickerKind]*openCounts{}
+	s.machine.modules[o.name] = &o
+	return &o, nil
 }
 
 // insertWithin adds a row unless its parent, the first argument, has limit rows already.
@@ -153,12 +165,12 @@ func (s *Store) Machines(ctx context.Context, links []string) ([]plant.Machine, 
 	rows, err := all(ctx, s, func(r row, j *joined) error {
 		m, o := &j.machine, &j.module
 		return r.Scan(&m.ID, &m.Link, &m.Name, &m.NativeLine, millis{&m.Drift}, &m.Control, &m.NativeControl,
-			&o.ID, &o.Label, &o.Frame, &o.State, &o.Native, instant{&o.Since}, millis{&o.Cycle}, document[[]plant.Lane]{&o.Lanes}, instants{&o.Reports})
+			&o.ID, &o.Label, &o.Frame, &o.State, &o.Native, instant{&o.Since}, millis{&o.Cycle}, document[[]plant.Lane]{&o.Lanes}, timesOf{&o.Reports})
 	}, `SELECT m.key, m.link, m.name, m.native_line, m.drift, m.control, m.native_control,
 			coalesce(o.name, ''), coalesce(o.label, ''), coalesce(o.frame, ''), coalesce(o.state, ''), coalesce(o.native, ''), o.since, o.cycle,
 			iif(m.program != '', json_array(json_object('Number', 1, 'Program', m.program)),
 				(SELECT json_group_array(json_object('Number', lane, 'Program', program)) FROM lane WHERE module = o.id)),
-			coalesce(o.report_times, '[]')
+			(SELECT record FROM usage WHERE module = o.id)
 		FROM machine m LEFT JOIN module o ON o.machine = m.id AND NOT o.retired
 		WHERE m.link IN (SELECT value FROM json_each(?)) ORDER BY m.id`, list(links))
 	if err != nil {

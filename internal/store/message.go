@@ -5,7 +5,6 @@ import (
 	"database/sql"
 	"errors"
 
-	"linewatch/internal/pack"
 	"linewatch/internal/plant"
 )
 
@@ -19,66 +18,11 @@ const (
 	pageSize = 8 << 20
 )
 
-// packFrom is the size from which a message is stored packed, in bytes. Below it, packing saves too little for its time.
-const packFrom = 2048
-
-// body is a message's bytes as they are stored. It is made before the writer gets it.
-type body struct {
-	raw    []byte
-	text   sql.NullString // unless it equals raw
-	packed bool
-}
-
-func bodyOf(m plant.Message) body {
-	b := body{raw: m.Raw, text: sql.NullString{String: m.Text, Valid: m.Text != string(m.Raw)}, packed: len(m.Raw) >= packFrom}
-	if b.packed {
-		if b.raw = pack.Text(m.Raw); b.text.Valid {
-			b.text.String = string(pack.Text([]byte(m.Text)))
-		}
-	}
-	return b
-}
-
 // A message's bytes and its text, unpacked. Only a reader has the function.
 const (
 	rawOfMessage  = `iif(packed, unpack(raw), raw)`
 	textOfMessage = `iif(packed AND text IS NOT NULL, CAST(unpack(CAST(text AS BLOB)) AS TEXT), text)`
 )
-
-func (t *tx) addMessage(m plant.Message, b body) error {
-	if m.Direction == "" {
-		return nil
-	}
-	problem := sql.NullString{String: m.Problem, Valid: m.Problem != ""}
-	if err := t.exec(`INSERT INTO message (link, at, direction, name, raw, text, packed, problem) VALUES (?, ?, ?, ?, coalesce(?, x''), ?, ?, ?)`,
-		m.Link, m.At.UnixMilli(), m.Direction, m.Name, b.raw, b.text, b.packed, problem); err != nil {
-		return err
-	}
-	t.touch(m.Link, plant.SubjectTraffic)
-	if m.Direction == plant.In {
-		counts := t.counts[m.Link]
-		counts.Received++
-		counts.LastHeard = m.At
-		if problem.Valid {
-			counts.Unreadable++
-		}
-		t.counts[m.Link] = counts
-	}
-	return nil
-}
-
-func (t *tx) saveCounts() error {
-	for link, c := range t.counts {
-		t.touch(link, plant.SubjectTraffic)
-		if err := t.exec(`INSERT INTO link (id, received, unreadable, lost, last_heard) VALUES (?1, ?2, ?3, ?4, ?5)
-			ON CONFLICT DO UPDATE SET received = received + ?2, unreadable = unreadable + ?3, lost = lost + ?4,
-				last_heard = coalesce(?5, last_heard)`,
-			link, c.Received, c.Unreadable, c.Lost, sql.NullInt64{Int64: c.LastHeard.UnixMilli(), Valid: c.Received > 0}); err != nil {
-			return err
-		}
-	}
-	return nil
-}
 
 // LinkCounts returns a link's totals, with losses that could not be written down yet.
 func (s *Store) LinkCounts(ctx context.Context, link string) (plant.LinkCounts, error) {
@@ -108,28 +52,40 @@ func (s *Store) Message(ctx context.Context, id int64) (plant.Message, error) {
 	return one(ctx, s, scanMessage, messageColumns+rawOfMessage+`, `+textOfMessage+` FROM message WHERE id = ?`, id)
 }
 
+// chainOfLink walks a link's messages before an ID, the newest first. Only an ID that no page has given needs a search for the start.
+const chainOfLink = `WITH RECURSIVE chain (message, previous) AS (
+		SELECT id, id - back FROM message WHERE link = ?1 AND id = coalesce((SELECT latest FROM link WHERE id = ?1 AND latest < ?2),
+			(SELECT id - back FROM message WHERE id = ?2 AND link = ?1 AND back > 0), (SELECT max(id) FROM message WHERE id < ?2 AND link = ?1
+				AND NOT EXISTS (SELECT 1 FROM message WHERE id = ?2 AND link = ?1) AND EXISTS (SELECT 1 FROM link WHERE id = ?1)))
+		UNION ALL SELECT id, id - back FROM chain JOIN message ON id = previous WHERE previous < message LIMIT ?3) `
+
 // Messages returns a page of messages and the Before of the next page, or 0.
 // A page may be short, even empty, and still have a next one.
 func (s *Store) Messages(ctx context.Context, f plant.MessageFilter) (messages []plant.Message, next int64, err error) {
-	w := newest("id", f.Page)
-	w.and(f.Link != "", `link = ?`, f.Link)
-	w.and(f.Unreadable, `problem IS NOT NULL`)
+	window, longest := -1, 1<<30
 	if f.Search != "" {
-		next, err = one(ctx, s, scalar[int64], `SELECT id FROM message`+w.String()+` ORDER BY id DESC LIMIT 1 OFFSET ?`,
-			append(w.args, SearchWindow-1)...)
-		if err != nil && !errors.Is(err, plant.ErrNotFound) {
-			return nil, 0, err
-		}
-		w.and(true, `id >= ?`, next)
-		w.and(true, `(name || ' ' || coalesce(problem, '') || ' ' || coalesce(`+textOfMessage+`, CAST(`+rawOfMessage+` AS TEXT))) LIKE ? ESCAPE '\'`, contains(f.Search))
+		window = SearchWindow
 	}
-	w.and(f.Direction != "", `direction = ?`, f.Direction)
-	longest := 1 << 30
 	if f.Preview {
 		longest = PreviewSize
 	}
-	rows, err := s.read.QueryContext(ctx, messageColumns+`substr(`+rawOfMessage+`, 1, ?1), substr(`+textOfMessage+`, 1, ?1) FROM message`+
-		w.String()+` ORDER BY id DESC`, append([]any{longest}, w.args...)...)
+	chain := chainOfLink
+	switch {
+	case f.Unreadable:
+		chain = `WITH chain (message) AS (SELECT id FROM message INDEXED BY message_unreadable WHERE problem IS NOT NULL AND ?1 IN ('', link) AND id < ?2 ORDER BY id DESC LIMIT ?3) `
+	case f.Link == "":
+		chain = `WITH chain (message) AS (SELECT id FROM message WHERE id < ?2 ORDER BY id DESC LIMIT ?3) `
+	}
+	args := []any{f.Link, before(f.Page), window}
+	if f.Search != "" {
+		if next, err = one(ctx, s, scalar[int64], chain+`SELECT iif(count(*) = ?3, min(message), 0) FROM chain`, args...); err != nil {
+			return nil, 0, err
+		}
+	}
+	rows, err := s.read.QueryContext(ctx, chain+messageColumns+`substr(`+rawOfMessage+`, 1, ?4), substr(`+textOfMessage+`, 1, ?4)
+		FROM chain CROSS JOIN message ON id = chain.message WHERE ?5 IN ('', direction) AND (?6 = '%%' OR
+			(name || ' ' || coalesce(problem, '') || ' ' || coalesce(`+textOfMessage+`, CAST(`+rawOfMessage+` AS TEXT))) LIKE ?6 ESCAPE '\')`,
+		append(args, longest, f.Direction, contains(f.Search))...)
 	if err != nil {
 		return nil, 0, err
 	}

@@ -69,7 +69,7 @@ func (s *Store) Gaps(ctx context.Context, machine plant.MachineID, module string
 	if p = p.Within(plant.Period{From: time.UnixMilli(detail), To: p.To}); err != nil {
 		return nil, err
 	}
-	const next = `(SELECT min(at) FROM state_change WHERE module = o.id AND at >= c.at AND (at > c.at OR id > c.id))`
+	const next = `(SELECT min(at) FROM state_change WHERE module = o.id AND at > c.at)`
 	_, err = all(ctx, s, func(r row, _ *struct{}) error {
 		gap := plant.Always
 		err := r.Scan(instant{&gap.From}, instant{&gap.To})

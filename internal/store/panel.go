@@ -53,32 +53,28 @@ func (s scene) completePanel(e plant.PanelCompleted) error {
 		panel, s.module.id, w.startedAt, s.at, e.ReportedCycle)
 }
 
-// countPanel finds the panel that other modules have reported, or adds it.
-// Numbers start over with each job, so a number that this module has already
-// given belongs to a new panel, and so does one from before the module's last other job.
+// countPanel finds the panel that other modules have reported, or adds it. Numbers start over with
+// each job, so it is a new panel if this module has given the number already, if it is from before the
+// module's last other job, or (since a gap can hide that job) if more have followed it than the lane holds.
 func (s scene) countPanel(e plant.PanelCompleted) (int64, error) {
+	const perModule, onConveyors = 2, 8
 	p := e.Panel
 	type candidate struct {
 		id, completed int64
 		reported      bool // by this module
 	}
 	candidates, err := gather(s.tx, func(r row, c *candidate) error { return r.Scan(&c.id, &c.completed, &c.reported) },
-		`SELECT id, completed_at, EXISTS (SELECT 1 FROM cycle WHERE panel = p.id AND module = ?6) FROM panel p INDEXED BY panel_by_serial
-		WHERE machine = ?1 AND serial = ?2 AND lane = ?4 AND program = ?5 AND completed_at > max(?3,
-			coalesce((SELECT at FROM program_change WHERE module = ?6 AND lane = ?4 AND program != ?5 ORDER BY id DESC LIMIT 1), 0))
-		ORDER BY completed_at DESC, id DESC LIMIT 32`, s.machine.id, p.Serial, s.at-longestStay.Milliseconds(), p.Number, p.Program, s.module.id)
+		`SELECT id, completed_at, EXISTS (SELECT 1 FROM cycle WHERE panel = p.id AND module = ?6) FROM (
+			SELECT id, completed_at, serial, program FROM panel INDEXED BY panel_by_time WHERE machine = ?1 AND lane = ?4 AND completed_at > max(?3,
+				coalesce((SELECT at FROM program_change WHERE module = ?6 AND lane = ?4 AND program != ?5 ORDER BY id DESC LIMIT 1), 0))
+			ORDER BY completed_at DESC, id DESC LIMIT 1 + (SELECT count(*) FROM module WHERE machine = ?1) * ?7 + ?8) p
+		WHERE serial = ?2 AND program = ?5`,
+		s.machine.id, p.Serial, s.at-longestStay.Milliseconds(), p.Number, p.Program, s.module.id, perModule, onConveyors)
 	if err != nil {
 		return 0, err
 	}
 	for i, c := range candidates {
 		if !c.reported && (i == 0 || c.completed > s.at-sameNumberStay.Milliseconds()) {
-			inside, err := s.mayBeInside(p.Number, c.completed)
-			if err != nil {
-				return 0, err
-			}
-			if !inside {
-				break
-			}
 			return c.id, cmp.Or(s.reopen(c.completed), s.exec(`UPDATE panel SET completed_at = ?, pass = pass AND ?, boards = max(boards, ?), skipped = max(skipped, ?)
 				WHERE id = ?`, s.at, p.Pass, e.Boards, e.Skipped, c.id))
 		}
@@ -91,17 +87,9 @@ func (s scene) countPanel(e plant.PanelCompleted) (int64, error) {
 	return id, s.noteChangeover(id, p.Lane)
 }
 
-// mayBeInside is false for a panel since whose last report more have been
-// reported than its lane can hold. A gap can hide the job change that would say so.
-func (s scene) mayBeInside(lane int, reportedAt int64) (bool, error) {
-	const perModule, onConveyors = 2, 8
-	_, overtaken, err := find(s.tx, scalar[int64], `SELECT id FROM panel INDEXED BY panel_by_time WHERE machine = ?1 AND completed_at > ?2 AND lane = ?3
-		LIMIT 1 OFFSET (SELECT count(*) FROM module WHERE machine = ?1) * ?4 + ?5`, s.machine.id, reportedAt, lane, perModule, onConveyors)
-	return !overtaken, err
-}
-
 func (s scene) countBoards(e plant.BoardsCounted) error {
 	s.touch(plant.SubjectOutput)
-	return s.exec(`UPDATE panel SET boards = max(boards, ?), skipped = max(skipped, ?) WHERE id = (SELECT id FROM panel INDEXED BY panel_by_serial
-		WHERE machine = ? AND serial = ? AND lane = ? ORDER BY completed_at DESC, id DESC LIMIT 1)`, e.Boards, e.Skipped, s.machine.id, e.Panel.Serial, e.Panel.Number)
+	return s.exec(`UPDATE panel SET boards = max(boards, ?), skipped = max(skipped, ?) WHERE id = (SELECT id FROM (
+			SELECT id, serial, lane FROM panel INDEXED BY panel_by_time WHERE machine = ? ORDER BY completed_at DESC, id DESC LIMIT 256)
+		WHERE serial = ? AND lane = ? LIMIT 1)`, e.Boards, e.Skipped, s.machine.id, e.Panel.Serial, e.Panel.Number)
 }

@@ -1,7 +1,6 @@
 package store
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 
@@ -13,9 +12,9 @@ func (s scene) changeProgram(e plant.ProgramChanged) error {
 	changed, err := s.update(`INSERT INTO program_change (module, lane, at, program) SELECT ?1, ?2, ?3, ?4
 		WHERE NOT EXISTS (SELECT 1 FROM lane WHERE module = ?1 AND lane = ?2 AND program = ?4)`,
 		s.module.id, e.Number, s.at, e.Program)
-	if err == nil && changed { // the last job's pace says nothing of this one's
-		err = cmp.Or(s.exec(`UPDATE module SET report_times = '[]' WHERE id = ?`, s.module.id),
-			s.exec(`UPDATE slot SET use_parts = 0, use_reports = 0, use_last = 0 WHERE module = ?`, s.module.id))
+	if err == nil && changed && s.module.usage.Reports > 0 {
+		s.module.usage.NewJob()
+		err = s.saveUsage()
 	}
 	if err != nil {
 		return err

@@ -111,7 +111,7 @@ type seat struct {
 func (s scene) learnReels(e plant.PanelLeft) error {
 	rows, err := gather(s.tx, func(r row, x *seat) error {
 		return r.Scan(&x.module, &x.Stage, &x.Slot, &x.part, &x.feeder, &x.reel, &x.lot, &x.quantity, &x.doubted, &x.empty, &x.metered)
-	}, `SELECT o.name, stage, slot, part, feeder, reel, lot, quantity, doubted, status = 'empty', o.reports > 0
+	}, `SELECT o.name, stage, slot, part, feeder, reel, lot, quantity, doubted, status = 'empty', o.id IN (SELECT module FROM usage)
 		FROM module o JOIN slot s ON s.module = o.id WHERE o.machine = ?`, s.machine.id)
 	seats := make(map[slotKey]seat, len(rows))
 	for _, x := range rows {

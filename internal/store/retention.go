@@ -40,12 +40,12 @@ func prunings(r plant.Retention) []pruning {
 		{r.FineTrends, `SELECT id FROM value WHERE trend`, thin(trendSteps[0])},
 		{r.Detail, `SELECT id FROM value WHERE trend`, thin(trendSteps[1])},
 		// The last change before the limit stays: it is the state from then on.
-		{r.Detail, modules, `DELETE FROM state_change WHERE id IN (SELECT id FROM state_change WHERE module = ?2
+		{r.Detail, modules, `DELETE FROM state_change WHERE module = ?2 AND at IN (SELECT at FROM state_change WHERE module = ?2
 			AND at < (SELECT max(at) FROM state_change WHERE module = ?2 AND at < ?1) ORDER BY at` + batch + `)`},
 		{r.Detail, ``, `DELETE FROM cycle WHERE (panel, module) IN (SELECT panel, module FROM (SELECT * FROM cycle
 			WHERE completed_at <= ?1 + ` + fmt.Sprint(r.Detail.Milliseconds()) + ` ORDER BY panel` + batch + `) WHERE completed_at < ?1 AND ?2 = 0)`},
 		oldest(r.Detail, "pick_fault", "at", ""),
-		{r.Detail, modules, `DELETE FROM pick_count WHERE (module, kind, hour, place, serial, feeder) IN (SELECT module, kind, hour, place, serial, feeder FROM pick_count
+		{r.Detail, modules, `DELETE FROM pick_count WHERE id IN (SELECT id FROM pick_count
 			WHERE module = ?2 AND kind IN ('head', 'nozzle', 'feeder', 'part') AND hour < ?1 / 3600000` + batch + `)`},
 		{r.Alarms, machines, `DELETE FROM alarm WHERE id IN (SELECT id FROM alarm INDEXED BY alarm_by_time WHERE machine = ?2 AND raised_at < ?1 AND cleared_at < ?1` + batch + `)`},
 		{r.Alarms, modules, `DELETE FROM stop WHERE id IN (SELECT id FROM stop WHERE module = ?2 AND began < ?1 AND ended < ?1` + batch + `)`},

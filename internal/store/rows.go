@@ -88,18 +88,6 @@ func (i instant) Scan(value any) error {
 	return nil
 }
 
-// instants scans a JSON array of Unix milliseconds.
-type instants struct{ into *[]time.Time }
-
-func (i instants) Scan(value any) error {
-	var all []int64
-	err := document[[]int64]{&all}.Scan(value)
-	for _, ms := range all {
-		*i.into = append(*i.into, time.UnixMilli(ms).UTC())
-	}
-	return err
-}
-
 // millis scans a duration.
 type millis struct{ into *time.Duration }
 
@@ -139,10 +127,14 @@ type where struct {
 
 // newest starts a clause for one page of a list ordered by column.
 func newest(column string, page plant.Page) *where {
+	return &where{[]string{column + " < ?"}, []any{before(page)}}
+}
+
+func before(page plant.Page) int64 {
 	if page.Before <= 0 {
-		page.Before = math.MaxInt64
+		return math.MaxInt64
 	}
-	return &where{[]string{column + " < ?"}, []any{page.Before}}
+	return page.Before
 }
 
 func (w *where) and(applies bool, condition string, args ...any) {

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"linewatch/internal/material"
 	"linewatch/internal/plant"
 )
 
@@ -56,52 +55,6 @@ func (s scene) markSlot(e plant.SlotMarked) error {
 		e.Status, e.Note, s.at, e.Quantity), s.explainStops())
 }
 
-// useParts counts reels down.
-func (s scene) useParts(e plant.PartsUsed) error {
-	s.touch(plant.SubjectSlots)
-	report, err := s.notePace()
-	for i := 0; err == nil && i < len(e.Slots); i++ {
-		if err = s.useSlot(e.Slots[i], report); err == nil {
-			err = s.countParts(e.Slots[i])
-		}
-	}
-	return err
-}
-
-// useSlot ends a fault that the machine reported once a pick is good, but not a status that the
-// host set. A count that would pass zero was wrong, and becomes unknown; so does the reel of another part.
-func (s scene) useSlot(use plant.SlotUse, report int64) error {
-	const counts = `picks = picks + ?3, misses = misses + ?4, use_parts = use_parts * 0.9 + ?2,
-		use_reports = use_reports * 0.9 + iif(use_last = 0, 1, min(?6 - use_last, 8)), use_last = ?6`
-	const here = ` WHERE module = ?7 AND stage = ?8 AND slot = ?9`
-	args := []any{use.Part, use.Used, use.Picks, use.Misses, use.Feeder, report, s.module.id, use.Stage, use.Slot}
-	// Nearly always only the counts change. SQLite does the work for every index and trigger on a column that is named, changed or not.
-	const steady = here + ` AND part = ?1 AND ?5 IN ('', feeder) AND status = 'ok' AND deducted = 0 AND `
-	for _, update := range []string{
-		`UPDATE slot SET ` + counts + steady + `quantity IS NULL`,
-		`UPDATE slot SET quantity = quantity - max(?2, 0), ` + counts + steady + `quantity >= ?2`,
-	} {
-		if done, err := s.update(update, args...); done || err != nil {
-			return err
-		}
-	}
-	const recovered = `?3 > ?4 AND ?2 > deducted AND status NOT IN ('ok', 'blocked', 'no_data', 'parts_out_warning', 'running_low')
-		AND (status != 'empty' OR doubted)`
-	const same = `(?1 IN ('', part) OR part = '')`
-	return cmp.Or(s.ensureSlot(use.Position), s.exec(`UPDATE slot SET part = iif(?1 = '', part, ?1),
-		reel = iif(`+same+`, reel, ''), lot = iif(`+same+`, lot, ''), deducted = 0,
-		quantity = iif(`+same+` AND quantity >= ?2 - deducted, quantity - max(?2 - deducted, 0), NULL), feeder = iif(?5 = '', feeder, ?5), `+counts+`,
-		since = iif(`+recovered+`, ?10, since), note = iif(`+recovered+`, '', note), status = iif(`+recovered+`, 'ok', status)`+here, append(args, s.at)...))
-}
-
-// notePace keeps the times of a module's latest usage reports, and returns this one's number.
-func (s scene) notePace() (int64, error) {
-	number, _, err := find(s.tx, scalar[int64], `UPDATE module SET reports = reports + 1,
-		report_times = json_insert(iif(json_array_length(report_times) < ?, report_times, json_remove(report_times, '$[0]')), '$[#]', ?)
-		WHERE id = ? RETURNING reports`, material.PaceReports, s.at, s.module.id)
-	return number, err
-}
-
 // Slots returns the known slots of these machines by module, stage and slot.
 // It leaves Bank to the caller.
 func (s *Store) Slots(ctx context.Context, machines ...plant.MachineID) ([]plant.Slot, error) {
@@ -110,7 +63,7 @@ func (s *Store) Slots(ctx context.Context, machines ...plant.MachineID) ([]plant
 
 // TroubledSlots is Slots, for those that cannot be picked from, have a warning, or hold a reel that is quarantined or expires by a time.
 func (s *Store) TroubledSlots(ctx context.Context, expiring time.Time, machines ...plant.MachineID) ([]plant.Slot, error) {
-	return s.slots(ctx, ` AND (s.status NOT IN ('ok', 'unreported', 'empty') OR barred != '' OR expiry <= ?)`, list(machines), expiring.UnixMilli())
+	return s.slots(ctx, ` AND (s.status NOT IN ('ok', 'unreported', 'empty') OR s.reel || s.next_reel || s.lot != '' AND (barred != '' OR expiry <= ?))`, list(machines), expiring.UnixMilli())
 }
 
 // CountedSlots is Slots, for those with a known quantity.
@@ -118,27 +71,43 @@ func (s *Store) CountedSlots(ctx context.Context, machines ...plant.MachineID) (
 	return s.slots(ctx, ` AND s.quantity IS NOT NULL`, list(machines))
 }
 
-func (s *Store) slots(ctx context.Context, condition string, args ...any) ([]plant.Slot, error) {
+func (s *Store) slots(ctx context.Context, condition, machines string, args ...any) ([]plant.Slot, error) {
+	const barredLot = `(SELECT 'lot ' || lot || ', ' || reason FROM quarantined_lot WHERE lot = `
+	var used []bool
 	slots, err := all(ctx, s, func(r row, s *plant.Slot) error {
+		used = append(used, false)
 		err := r.Scan(&s.Machine, &s.Module, &s.Stage, &s.Slot, &s.Part, &s.Feeder, &s.Reel, &s.Lot, &s.NextReel, &s.Quantity,
-			&s.Loaded, &s.Unconfirmed, &s.Status, &s.Note, instant{&s.Since}, instant{&s.Due}, &s.Shortage, &s.Picks, &s.Misses, document[[]string]{&s.JobParts},
-			&s.Use, &s.Waiting, &s.Verdict.ID, &s.Verdict.Occasion, instant{&s.Verdict.At}, &s.Verdict.Finding, &s.Verdict.Reason, &s.Verdict.Refused, &s.Quarantine, instant{&s.ExpiresAt}, &s.NextLot)
+			&s.Loaded, &s.Unconfirmed, &s.Status, &s.Note, instant{&s.Since}, instant{&s.Due}, &s.Shortage, &used[len(used)-1], document[[]string]{&s.JobParts},
+			&s.Waiting, &s.Verdict.ID, &s.Verdict.Occasion, instant{&s.Verdict.At}, &s.Verdict.Finding, &s.Verdict.Reason, &s.Verdict.Refused, &s.Quarantine, instant{&s.ExpiresAt}, &s.NextLot)
+		for i := len(s.JobParts) - 1; i > 0; i-- { // two lanes may allow the same; DISTINCT would make a table for each slot
+			if slices.Contains(s.JobParts[:i], s.JobParts[i]) {
+				s.JobParts = slices.Delete(s.JobParts, i, i+1)
+			}
+		}
 		if s.Planned = s.Part == "" && len(s.JobParts) > 0; s.Planned {
 			s.Part = s.JobParts[0]
 		}
 		return err
 	}, `SELECT m.key, o.name, s.stage, s.slot, s.part, s.feeder, s.reel, s.lot, s.next_reel, s.quantity,
-			s.loaded, s.doubted, s.status, s.note, s.since, s.due, s.alarm IS NOT NULL, s.picks, s.misses,
-			(SELECT json_group_array(DISTINCT part) FROM job_part j JOIN lane USING (module, lane, program) WHERE (j.module, j.stage, j.slot) = (s.module, s.stage, s.slot)),
-			iif(s.use_reports > 0 AND o.reports - s.use_last <= 4, s.use_parts / s.use_reports, 0),
+			s.loaded, s.doubted, s.status, s.note, s.since, s.due, s.alarm IS NOT NULL, s.picked,
+			(SELECT json_group_array(part) FROM job_part j JOIN lane USING (module, lane, program) WHERE (j.module, j.stage, j.slot) = (s.module, s.stage, s.slot)),
 			iif(n.id IS NULL, 0, max(n.quantity, (SELECT coalesce(sum(quantity), 0) FROM reel WHERE feeder = s.feeder AND rank > 0))),
 			coalesce(v.id, 0), coalesce(v.occasion, ''), v.at, coalesce(v.finding, ''), coalesce(v.reason, ''), coalesce(v.refused, 0),
 			coalesce(nullif(r.quarantine, ''), nullif(n.quarantine, ''),
-				(SELECT 'lot ' || lot || ', ' || reason FROM quarantined_lot WHERE lot IN (s.lot, r.lot, n.lot)), '') AS barred,
+				`+barredLot+`s.lot), `+barredLot+`r.lot), `+barredLot+`n.lot), '') AS barred,
 			iif(r.life > 0, r.opened_at + r.life - r.spent, NULL) AS expiry, coalesce(n.lot, '')
 		FROM machine m CROSS JOIN module o ON o.machine = m.id AND NOT o.retired CROSS JOIN slot s ON s.module = o.id
 		LEFT JOIN verdict v ON v.id = s.verdict LEFT JOIN reel r ON r.name = nullif(s.reel, '') LEFT JOIN reel n ON n.name = nullif(s.next_reel, '')
-		WHERE m.key IN (SELECT value FROM json_each(?))`+condition, args...)
+		WHERE m.key IN (SELECT value FROM json_each(?))`+condition, append([]any{machines}, args...)...)
+	picked := map[plant.Place]*plant.Slot{}
+	for i, slot := range slots {
+		if used[i] {
+			picked[plant.Place{Machine: slot.Machine, Module: slot.Module, Position: slot.Position}] = &slots[i]
+		}
+	}
+	if err == nil {
+		err = s.addUsage(ctx, picked, machines)
+	}
 	slices.SortFunc(slots, func(a, b plant.Slot) int {
 		return cmp.Or(cmp.Compare(a.Machine, b.Machine), plant.CompareModules(a.Module, b.Module),
 			cmp.Compare(a.Stage, b.Stage), cmp.Compare(a.Slot, b.Slot))

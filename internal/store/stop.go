@@ -10,7 +10,7 @@ import (
 // wholeOfFrames is true of a module o that stands for a machine whose other modules sit in frames.
 const wholeOfFrames = `(o.frame = '' AND EXISTS (SELECT 1 FROM module WHERE machine = o.machine AND frame != ''))`
 
-// beginStop opens a stop, unless the module only changes from one way of being down to another. A trigger ends it.
+// beginStop opens a stop, unless the module only changes from one way of being down to another.
 func (s scene) beginStop(state plant.State) error {
 	began, err := s.update(`INSERT INTO stop (module, state, began) SELECT ?1, ?, ? WHERE NOT EXISTS (SELECT 1 FROM stop WHERE module = ?1 AND ended IS NULL)`,
 		s.module.id, state, s.at)

@@ -6,6 +6,8 @@ import (
 	"database/sql"
 	"errors"
 	"log/slog"
+	"math/bits"
+	"runtime"
 	"sync"
 	"time"
 
@@ -22,6 +24,7 @@ const (
 	retryDelay = time.Second
 	// hangAfter is how long a commit may take before it counts as trouble.
 	hangAfter = 3 * time.Second
+	busyBatch = 8 // jobs
 )
 
 var (
@@ -42,14 +45,15 @@ type job struct {
 
 // writer owns the one writing connection.
 type writer struct {
-	db      *sql.DB
-	tx      *tx
-	publish func(plant.Change)
-	timed   func(time.Duration) // may be nil
-	log     *slog.Logger
-	wake    chan struct{}
-	alarm   *time.Timer // wakes it for notes and retries
-	stopped chan struct{}
+	db       *sql.DB
+	tx       *tx
+	tell     func(plant.Change)
+	versions versions
+	timed    func(time.Duration) // may be nil
+	log      *slog.Logger
+	wake     chan struct{}
+	alarm    *time.Timer // wakes it for notes and retries
+	stopped  chan struct{}
 
 	mu      sync.Mutex
 	waiting []*job
@@ -76,18 +80,19 @@ func startWriter(dsn string, o Options) (*writer, error) {
 	conn, err := db.Conn(context.Background())
 	if err == nil {
 		// Else each RETURNING and subquery takes a page cache from the heap and gives it back to the system.
-		_, err = conn.ExecContext(context.Background(), `PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = 16777216; PRAGMA cache_size = -16384`)
+		_, err = conn.ExecContext(context.Background(), `PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = 16777216; PRAGMA wal_autocheckpoint = 3000; PRAGMA cache_size = -16384`)
+	}
+	var t *tx
+	if err == nil {
+		t, err = newTx(conn)
 	}
 	if err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
 	w := &writer{
-		db: db, publish: o.Publish, timed: o.Timed, log: cmp.Or(o.Log, slog.New(slog.DiscardHandler)),
+		db: db, tell: o.Publish, versions: versions{counts: map[string]*[bits.UintSize]uint64{}}, timed: o.Timed, log: cmp.Or(o.Log, slog.New(slog.DiscardHandler)),
 		wake: make(chan struct{}, 1), stopped: make(chan struct{}), losses: map[string]loss{},
-		tx: &tx{
-			conn: conn, statements: map[string]*sql.Stmt{}, machines: map[machineKey]*machineRow{},
-			changed: map[string]plant.Subject{}, counts: map[string]plant.LinkCounts{},
-		},
+		tx: t,
 	}
 	w.alarm = time.AfterFunc(time.Hour, w.signal)
 	w.alarm.Stop()
@@ -157,6 +162,11 @@ func (w *writer) fail(j *job, err error) {
 	}
 }
 
+func (w *writer) publish(c plant.Change) {
+	w.versions.add(c)
+	w.tell(c)
+}
+
 func (w *writer) signal() {
 	select {
 	case w.wake <- struct{}{}:
@@ -166,6 +176,7 @@ func (w *writer) signal() {
 
 func (w *writer) loop() {
 	defer close(w.stopped)
+	pinned := false
 	for range w.wake {
 		w.mu.Lock()
 		batch, closed := w.waiting, w.closed
@@ -173,7 +184,13 @@ func (w *writer) loop() {
 		w.alarm.Stop()
 		work := len(batch) > 0 || len(w.losses) > 0 || w.failure != nil
 		w.mu.Unlock()
-		if work {
+		// Under load it would move to another thread after most syncs, and find the caches cold. Else a thread of its own only adds handovers.
+		if busy := len(batch) >= busyBatch; busy && !pinned {
+			runtime.LockOSThread()
+		} else if pinned && !busy {
+			runtime.UnlockOSThread()
+		}
+		if pinned = len(batch) >= busyBatch; work {
 			w.commit(batch)
 		}
 		if closed {
@@ -224,5 +241,5 @@ func (w *writer) close() error {
 	w.signal()
 	<-w.stopped
 	w.alarm.Stop()
-	return errors.Join(w.tx.conn.Close(), w.db.Close())
+	return errors.Join(w.tx.close(), w.db.Close())
 }

@@ -28,7 +28,7 @@ func decode(site link.Site, message record) ([]plant.Event, error) {
 	if meaning == nil {
 		return nil, nil
 	}
-	d := &decoder{Site: site, message: message}
+	d := &decoder{Site: site, message: message, events: make([]plant.Event, 0, 2)}
 	// A stamp that cannot be read costs only the drift figure.
 	clock, _ := time.ParseInLocation(timeFormat, d.text(message, "Time"), site.Zone)
 	d.emit(plant.MachineSeen{Origin: d.machine(), Line: d.text(message, "LineName"), Clock: clock})

@@ -3,6 +3,7 @@ package nexim
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -61,7 +62,9 @@ func (r record) addTo(list string, values ...string) record {
 // String returns a message as it goes on the wire.
 func (r record) String() string {
 	var text strings.Builder
-	text.WriteString(r.name + "\t")
+	text.Grow(64)
+	text.WriteString(r.name)
+	text.WriteByte('\t')
 	r.write(&text)
 	return text.String()
 }
@@ -155,10 +158,11 @@ func (p *parser) skip(c byte) bool {
 	return true
 }
 
-func (p *parser) until(stop string) string {
-	end := strings.IndexAny(p.rest, stop)
-	if end < 0 {
-		end = len(p.rest)
+// until reads up to a CR or, before that, a stop.
+func (p *parser) until(stop byte) string {
+	end := 0
+	for end < len(p.rest) && p.rest[end] != stop && p.rest[end] != '\r' {
+		end++
 	}
 	value := p.rest[:end]
 	p.rest = p.rest[end:]
@@ -175,7 +179,7 @@ func (p *parser) record(l *layout) (r record, err error) {
 			}
 			return r, nil
 		}
-		r.values = append(r.values, p.until("\t\r"))
+		r.values = append(r.values, p.until('\t'))
 		if f.rows != nil {
 			if r.lists == nil {
 				r.lists = make([][]record, len(l.fields))
@@ -187,7 +191,7 @@ func (p *parser) record(l *layout) (r record, err error) {
 	}
 	// After a nested list, a tab would be the blank first field of the next row.
 	if (r.lists == nil || l.closed || l.name != "") && p.skip('\t') {
-		r.extra = p.until("\r")
+		r.extra = p.until('\r')
 	}
 	return r, nil
 }
@@ -202,13 +206,15 @@ func (p *parser) list(f field, countText string) (rows []record, err error) {
 		return nil, fmt.Errorf("%s says %d rows; the limit is %d", f.name, count, MaxRows)
 	}
 	if count > 0 {
-		p.until("\r") // a later edition's fields behind the count
+		p.until('\r') // a later edition's fields behind the count
 	}
 	p.skip('\r')
 	return p.rowsOf(f, count)
 }
 
 func (p *parser) rowsOf(f field, count int) (rows []record, err error) {
+	const usual = 64
+	rows = slices.Grow(rows, min(count, usual, len(p.rest)/len(f.rows.fields)))
 	for len(rows) < count {
 		if p.rest == "" {
 			return rows, fmt.Errorf("%s says %d rows, and there are %d", f.name, count, len(rows))

@@ -127,10 +127,11 @@ func (s *server) serve(conn net.Conn) {
 				naks++
 			default: // or the machine would send nothing else for ever
 				naks = 0
-				s.port.Warn(fmt.Sprintf("a record was given up after %d NAKs; see the traffic", s.maxNAKs))
 				if !stored {
+					s.port.Warn(fmt.Sprintf("a record was given up after %d NAKs, and is lost: the store could not write", s.maxNAKs))
 					return // silence ends the repeats too, and claims nothing
 				}
+				s.port.Warn(fmt.Sprintf("a record was given up after %d NAKs; see the traffic", s.maxNAKs))
 			}
 			s.port.Note(plant.Report{Message: plant.Message{Direction: plant.Out, Name: name, Raw: []byte(reply), Text: reply}})
 			_ = conn.SetWriteDeadline(time.Now().Add(writeTimeout))
