@@ -29,11 +29,11 @@ linters:
             - {pkg: linewatch/web, desc: "imports run downward"}
             - {pkg: linewatch/templates, desc: "imports run downward"}
         sql:
-          files: ["$all", "!$test", "!**/internal/store/**"]
+          files: ["$all", "!$test", "!**/internal/store/**", "!**/bench/**"]
           deny:
             - {pkg: database/sql, desc: "only the store has SQL"}
         websocket:
-          files: ["$all", "!$test", "!**/web/socket.go"]
+          files: ["$all", "!$test", "!**/web/socket.go", "!**/bench/viewers.go"]
           deny:
             - {pkg: nhooyr.io/websocket, desc: "it is frozen upstream, so one file imports it"}
   exclusions:

@@ -90,6 +90,7 @@ ALTER TABLE alarm ADD COLUMN shelved INTEGER NOT NULL DEFAULT 0;   -- it was rai
 CREATE INDEX alarm_by_time ON alarm (machine, raised_at);
 CREATE INDEX alarm_long ON alarm (id) WHERE cleared_at - raised_at > 86400000;
 CREATE INDEX alarm_by_run ON alarm (run) WHERE run IS NOT NULL;
+CREATE INDEX alarm_handled ON alarm (id) WHERE acknowledged_at IS NOT NULL OR shelved;
 CREATE INDEX alarm_unacknowledged ON alarm (id) WHERE acknowledged_at IS NULL AND NOT repeated AND NOT shelved;
 
 CREATE TABLE shelf (

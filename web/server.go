@@ -49,8 +49,7 @@ type Options struct {
 type server struct {
 	Options
 	sockets atomic.Int64
-	turn    chan struct{} // see takeTurn
-	build   string        // changes when an open page no longer fits the server
+	build   string // changes when an open page no longer fits the server
 }
 
 const apiPrefix = "/api/v1"
@@ -58,7 +57,7 @@ const apiPrefix = "/api/v1"
 // NewHandler returns the pages, the API and the static files.
 func NewHandler(o Options) http.Handler {
 	build := sha256.Sum256(fmt.Append(nil, o.Version, static.Hash(), o.Floor.Layout))
-	s := &server{Options: o, turn: make(chan struct{}, 1), build: fmt.Sprintf("%x", build[:6])}
+	s := &server{Options: o, build: fmt.Sprintf("%x", build[:6])}
 
 	crossOrigin := http.NewCrossOriginProtection()
 	crossOrigin.SetDenyHandler(s.handle(func(http.ResponseWriter, *http.Request) error { return errCrossOrigin }))

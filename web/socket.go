@@ -22,7 +22,6 @@ import (
 const (
 	// sendTimeout drops a viewer that does not keep up. It reconnects to the current state.
 	sendTimeout = 5 * time.Second
-	longestTurn = time.Millisecond
 	// statusSignedOut makes the page reload, and so ask for a sign-in.
 	statusSignedOut websocket.StatusCode = 4401
 )
@@ -59,7 +58,7 @@ func (s *server) socket(build builder) handler {
 			if err != nil {
 				return nil // a viewer that leaves is no fault
 			}
-			done := s.takeTurn()
+			done := s.Hub.TakeTurn()
 			if update.Beat && !s.stillIs(r, v.actor) {
 				_ = conn.Close(statusSignedOut, "signed out")
 				return nil
@@ -68,19 +67,6 @@ func (s *server) socket(build builder) handler {
 				return nil
 			}
 			done()
-		}
-	}
-}
-
-// takeTurn lets one socket push at a time. Hundreds at once would take every core, and
-// the machines' messages would wait behind them. A turn ends by itself, so a slow viewer holds up nobody.
-func (s *server) takeTurn() (done func()) {
-	s.turn <- struct{}{}
-	end := func() { <-s.turn }
-	timer := time.AfterFunc(longestTurn, end)
-	return func() {
-		if timer.Stop() {
-			end()
 		}
 	}
 }

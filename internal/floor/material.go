@@ -65,8 +65,12 @@ func (f *Floor) counted(ctx context.Context, machines []plant.Machine) (slots ma
 
 func forecasts(machines []plant.Machine, counted map[plant.MachineID][]plant.Slot) (all []plant.Forecast) {
 	for _, m := range machines {
-		all = append(all, material.Forecasts(m, counted[m.ID], time.Now())...)
+		if more := material.Forecasts(m, counted[m.ID], time.Now()); all == nil {
+			all = more
+		} else if more != nil {
+			all = append(all, more...)
+			material.SortForecasts(all)
+		}
 	}
-	material.SortForecasts(all)
 	return all
 }

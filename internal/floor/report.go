@@ -105,16 +105,12 @@ func (f *Floor) addScrap(r *Report, now time.Time) {
 	}
 }
 
-func (f *Floor) unseen(ctx context.Context, counter plant.MachineID, s shift.Station, p plant.Period) (all []plant.JobOutput, err error) {
+func (f *Floor) unseen(ctx context.Context, counter plant.MachineID, s shift.Station, p plant.Period) ([]plant.JobOutput, error) {
 	gaps, err := f.store.Gaps(ctx, s.Machine.ID, s.Module.ID, p)
-	for _, gap := range gaps {
-		output, err := f.store.Output(ctx, counter, gap)
-		if err != nil {
-			return nil, err
-		}
-		all = shift.AddJobs(all, output)
+	if err != nil {
+		return nil, err
 	}
-	return all, err
+	return f.store.Output(ctx, counter, gaps...)
 }
 
 // Report reads all that a shift's handover needs.

@@ -20,7 +20,7 @@ const (
 
 type standing struct {
 	mu        sync.Mutex
-	report    Report
+	report    *Report
 	version   uint64
 	at, asked time.Time
 	queued    bool
@@ -32,7 +32,7 @@ func (f *Floor) standingVersion(plan plant.LinePlan) uint64 {
 
 // standingOf returns how a line is doing in the running shift. For a line that is being
 // watched it leaves the work to Run, so that no push of a state waits for a sum.
-func (f *Floor) standingOf(ctx context.Context, line plant.Line) (Report, error) {
+func (f *Floor) standingOf(ctx context.Context, line plant.Line) (*Report, error) {
 	s, now, version := &f.memosOf(line.ID).standing, time.Now(), f.standingVersion(line.LinePlan)
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -59,13 +59,13 @@ func (f *Floor) standingOf(ctx context.Context, line plant.Line) (Report, error)
 	return report, err
 }
 
-func (f *Floor) glance(ctx context.Context, line plant.Line) (Report, error) {
+func (f *Floor) glance(ctx context.Context, line plant.Line) (*Report, error) {
 	report, err := f.Figures(ctx, line, f.ShiftAt(line.ID, time.Now()))
 	report.facts, report.Stations = shift.Facts{}, nil
-	return report, err
+	return &report, err
 }
 
-// Run keeps the standings of watched lines up to date until ctx ends, on at most a quarter of a core. It publishes new output.
+// Run keeps the standings of watched lines up to date until ctx ends, on at most a tenth of a core. It publishes new output.
 func (f *Floor) Run(ctx context.Context, publish func(plant.Change)) {
 	for {
 		select {
@@ -78,7 +78,7 @@ func (f *Floor) Run(ctx context.Context, publish func(plant.Change)) {
 					publish(plant.Change{Link: link, Subjects: plant.SubjectOutput})
 				}
 			}
-			time.Sleep(min(3*time.Since(began), time.Second))
+			time.Sleep(min(9*time.Since(began), time.Second))
 		}
 	}
 }
@@ -87,7 +87,7 @@ func (f *Floor) Run(ctx context.Context, publish func(plant.Change)) {
 func (f *Floor) renewStanding(ctx context.Context, plan plant.LinePlan) bool {
 	began, version := time.Now(), f.standingVersion(plan)
 	line, err := f.Line(ctx, plan)
-	var report Report
+	report := new(Report)
 	if err == nil {
 		report, err = f.glance(ctx, line)
 	}

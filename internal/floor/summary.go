@@ -21,7 +21,7 @@ type Summary struct {
 	Lots      []plant.Lot      // open ones
 	Drifts    []plant.HeldRecipe
 	Values    map[plant.MachineID][]plant.Value // of the machines with zones
-	Standing  Report                            // its figures in the running shift; none for a single machine
+	Standing  *Report                           // its figures in the running shift, shared; nil for a single machine
 	Raised    int                               // alarms in the last plant.FloodPeriod
 }
 

@@ -49,6 +49,7 @@ type Hub struct {
 	log        *slog.Logger
 	wake       chan struct{}
 	wakeCostly chan struct{}
+	turn       chan struct{}
 
 	// Publish is called between a commit and the next, so it has a lock that
 	// is never held for long.
@@ -64,7 +65,8 @@ type Hub struct {
 // NewHub returns a hub that renders nothing until Run is called.
 func NewHub(log *slog.Logger) *Hub {
 	return &Hub{
-		log: log, wake: make(chan struct{}, 1), wakeCostly: make(chan struct{}, 1), changes: map[string]plant.Subject{},
+		log: log, wake: make(chan struct{}, 1), wakeCostly: make(chan struct{}, 1), turn: make(chan struct{}, 1),
+		changes:   map[string]plant.Subject{},
 		fragments: map[string]*watched{}, viewers: map[*Viewer]struct{}{},
 	}
 }
@@ -173,7 +175,9 @@ func (f Fragment) touchedBy(changes map[string]plant.Subject) bool {
 }
 
 func (h *Hub) render(ctx context.Context, w *watched) {
-	html, err := w.draw(ctx)
+	done := h.TakeTurn()
+	html, err := w.draw(ctx, len(w.html))
+	done()
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	if w.queued && w.dirty {

@@ -7,7 +7,7 @@ import (
 )
 
 // draw keeps a fault in one template from ending the process, and with it every link.
-func (f Fragment) draw(ctx context.Context) (html []byte, err error) {
+func (f Fragment) draw(ctx context.Context, lastSize int) (html []byte, err error) {
 	defer func() {
 		if fault := recover(); fault != nil {
 			err = fmt.Errorf("internal fault: %v", fault)
@@ -16,6 +16,7 @@ func (f Fragment) draw(ctx context.Context) (html []byte, err error) {
 	ctx, cancel := context.WithTimeout(ctx, renderTimeout)
 	defer cancel()
 	var buffer bytes.Buffer
+	buffer.Grow(lastSize + lastSize/16)
 	err = f.Render(ctx, &buffer)
 	return buffer.Bytes(), err
 }

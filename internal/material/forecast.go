@@ -1,8 +1,8 @@
 package material
 
 import (
-	"cmp"
 	"slices"
+	"sort"
 	"time"
 
 	"linewatch/internal/plant"
@@ -40,15 +40,25 @@ func Forecasts(m plant.Machine, slots []plant.Slot, now time.Time) (all []plant.
 		if pace == 0 || module.State == plant.Unknown {
 			continue
 		}
-		own := slices.DeleteFunc(slices.Clone(slots), func(s plant.Slot) bool { return s.Module != module.ID || s.Quantity == nil || s.Status.Halts() })
+		var used, spares []*plant.Slot
+		for i := range slots {
+			switch s := &slots[i]; {
+			case s.Module != module.ID || s.Quantity == nil || s.Status.Halts():
+			case s.Use > 0:
+				used = append(used, s)
+			default:
+				spares = append(spares, s)
+			}
+		}
+		all = slices.Grow(all, len(used))
 		begun := min(now.Sub(module.Reports[len(module.Reports)-1]), pace) // of the panel in work
-		for _, s := range own {
-			if s.Use <= 0 || s.NextReel != "" && s.Waiting == 0 {
+		for _, s := range used {
+			if s.NextReel != "" && s.Waiting == 0 {
 				continue
 			}
-			f := plant.Forecast{Slot: s, MachineName: m.Name, Parts: *s.Quantity + s.Waiting, Paused: !module.State.Flowing()}
-			for _, spare := range own {
-				if spare.Use <= 0 && standsIn(m.Abilities.Policy, spare, s) {
+			f := plant.Forecast{Slot: *s, MachineName: m.Name, Parts: *s.Quantity + s.Waiting, Paused: !module.State.Flowing()}
+			for _, spare := range spares {
+				if standsIn(m.Abilities.Policy, *spare, *s) {
 					f.Parts += *spare.Quantity
 				}
 			}
@@ -63,7 +73,7 @@ func Forecasts(m plant.Machine, slots []plant.Slot, now time.Time) (all []plant.
 
 // SortForecasts puts the soonest first.
 func SortForecasts(all []plant.Forecast) {
-	slices.SortStableFunc(all, func(a, b plant.Forecast) int { return cmp.Compare(a.Left, b.Left) })
+	sort.SliceStable(all, func(i, j int) bool { return all[i].Left < all[j].Left }) // unlike slices.SortStableFunc it copies none to compare them
 }
 
 // standsIn reports whether the machine turns to spare when s is empty.

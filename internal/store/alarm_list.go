@@ -28,6 +28,11 @@ func (s *Store) Alarms(ctx context.Context, f plant.AlarmFilter) ([]plant.Alarm,
 		w.and(true, `a.id IN (SELECT id FROM alarm INDEXED BY alarm_by_time WHERE machine IN (SELECT id FROM machine) AND raised_at BETWEEN ? AND ?
 			UNION ALL SELECT id FROM alarm INDEXED BY alarm_active WHERE cleared_at IS NULL
 			UNION ALL SELECT id FROM alarm INDEXED BY alarm_long WHERE cleared_at - raised_at > 86400000)`, f.From.Add(-24*time.Hour).UnixMilli(), f.To.UnixMilli())
+	case f.Handled:
+		from += ` INDEXED BY alarm_handled`
+	case len(f.Machines) == 1:
+		from += ` INDEXED BY alarm_by_machine`
+		w.and(true, `a.machine = (SELECT id FROM machine WHERE key = ?)`, f.Machines[0])
 	}
 	w.and(active, `a.cleared_at IS NULL`)
 	w.and(f.Active != nil && !active, `a.cleared_at IS NOT NULL`)

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"database/sql"
 	"errors"
 	"fmt"
 	"math"
@@ -158,32 +159,36 @@ func (s scene) selectProduct(e plant.ProductSelected) error {
 // Machines returns the machines on these links with their modules. It leaves
 // Line and Connected to the caller.
 func (s *Store) Machines(ctx context.Context, links []string) ([]plant.Machine, error) {
-	type joined struct {
-		machine plant.Machine
-		module  plant.Module
-	}
-	rows, err := all(ctx, s, func(r row, j *joined) error {
-		m, o := &j.machine, &j.module
-		return r.Scan(&m.ID, &m.Link, &m.Name, &m.NativeLine, millis{&m.Drift}, &m.Control, &m.NativeControl,
-			&o.ID, &o.Label, &o.Frame, &o.State, &o.Native, instant{&o.Since}, millis{&o.Cycle}, document[[]plant.Lane]{&o.Lanes}, timesOf{&o.Reports})
+	var machines []plant.Machine
+	var m plant.Machine
+	var o plant.Module
+	var lane sql.Null[int]
+	var program string
+	into := []any{&m.ID, &m.Link, &m.Name, &m.NativeLine, millis{&m.Drift}, &m.Control, &m.NativeControl,
+		&o.ID, &o.Label, &o.Frame, &o.State, &o.Native, instant{&o.Since}, millis{&o.Cycle}, timesOf{&o.Reports}, &lane, &program}
+	_, err := all(ctx, s, func(r row, _ *struct{}) error {
+		if err := r.Scan(into...); err != nil {
+			return err
+		}
+		if n := len(machines); n == 0 || machines[n-1].ID != m.ID {
+			machines = append(machines, m)
+		}
+		modules := &machines[len(machines)-1].Modules
+		if n := len(*modules); o.ID != "" && (n == 0 || (*modules)[n-1].ID != o.ID) {
+			*modules = append(*modules, o)
+		}
+		if o.ID != "" && lane.Valid {
+			lanes := &(*modules)[len(*modules)-1].Lanes
+			*lanes = append(*lanes, plant.Lane{Number: lane.V, Program: program})
+		}
+		return nil
 	}, `SELECT m.key, m.link, m.name, m.native_line, m.drift, m.control, m.native_control,
-			coalesce(o.name, ''), coalesce(o.label, ''), coalesce(o.frame, ''), coalesce(o.state, ''), coalesce(o.native, ''), o.since, o.cycle,
-			iif(m.program != '', json_array(json_object('Number', 1, 'Program', m.program)),
-				(SELECT json_group_array(json_object('Number', lane, 'Program', program)) FROM lane WHERE module = o.id)),
-			(SELECT record FROM usage WHERE module = o.id)
-		FROM machine m LEFT JOIN module o ON o.machine = m.id AND NOT o.retired
-		WHERE m.link IN (SELECT value FROM json_each(?)) ORDER BY m.id`, list(links))
+			coalesce(o.name, ''), coalesce(o.label, ''), coalesce(o.frame, ''), coalesce(o.state, ''), coalesce(o.native, ''), o.since, o.cycle, u.record,
+			iif(m.program != '', 1, l.lane), coalesce(l.program, m.program)
+		FROM json_each(?) j CROSS JOIN machine m ON m.link = j.value LEFT JOIN module o ON o.machine = m.id AND NOT o.retired
+		LEFT JOIN usage u ON u.module = o.id LEFT JOIN lane l ON l.module = o.id AND m.program = ''`, list(slices.Compact(slices.Sorted(slices.Values(links)))))
 	if err != nil {
 		return nil, err
-	}
-	var machines []plant.Machine
-	for _, j := range rows {
-		if n := len(machines); n == 0 || machines[n-1].ID != j.machine.ID {
-			machines = append(machines, j.machine)
-		}
-		if m := &machines[len(machines)-1]; j.module.ID != "" {
-			m.Modules = append(m.Modules, j.module)
-		}
 	}
 	for i := range machines {
 		m := &machines[i]

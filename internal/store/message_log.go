@@ -71,7 +71,7 @@ func (t *tx) saveMessages() (err error) {
 	if len(t.logged) > 0 && t.latest == nil {
 		err = t.readLatest()
 	}
-	var args []any
+	args := make([]any, 0, 10*min(len(t.logged), messageRuns[0]))
 	for rest, run := t.logged, 0; err == nil && len(rest) > 0; rest = rest[messageRuns[run]:] {
 		for messageRuns[run] > len(rest) {
 			run++

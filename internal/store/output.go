@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"encoding/json"
 	"strings"
 	"time"
 
@@ -16,15 +17,19 @@ const itemWork = 0
 const hasItems = `EXISTS (SELECT 1 FROM lot WHERE machine = ?1 AND finished > 0)`
 
 // outputOf counts a machine's panels and finished items by job. Panels that were only passed through are not output.
-func outputOf(src source, machine int64, p plant.Period) ([]plant.JobOutput, error) {
+func outputOf(src source, machine int64, periods ...plant.Period) ([]plant.JobOutput, error) {
+	bounds := make([][2]int64, len(periods))
+	for i, p := range periods {
+		bounds[i] = [2]int64{p.From.UnixMilli(), p.To.UnixMilli()}
+	}
+	text, _ := json.Marshal(bounds) // numbers always marshal
 	return gather(src, func(r row, j *plant.JobOutput) error {
 		return r.Scan(&j.Program, &j.Panels, &j.Boards, &j.Good, &j.Bad)
 	},
-		`SELECT * FROM (SELECT program, count(*), sum(boards), 0, 0 FROM panel INDEXED BY panel_by_time
-			WHERE machine = ?1 AND completed_at >= ?2 AND completed_at < ?3 AND NOT pass GROUP BY program ORDER BY min(completed_at))
-		UNION ALL SELECT l.product, count(*), count(*), sum(i.good IS 1), sum(i.good IS 0) FROM item i CROSS JOIN lot l ON l.id = i.lot
-			WHERE `+hasItems+` AND i.finished_at >= ?2 AND i.finished_at < ?3 AND l.machine = ?1 GROUP BY l.product`,
-		machine, p.From.UnixMilli(), p.To.UnixMilli())
+		`SELECT * FROM (SELECT program, count(*), sum(boards), 0, 0 FROM json_each(?2) p CROSS JOIN panel INDEXED BY panel_by_time
+			WHERE machine = ?1 AND completed_at >= p.value ->> 0 AND completed_at < p.value ->> 1 AND NOT pass GROUP BY program ORDER BY min(completed_at))
+		UNION ALL SELECT l.product, count(*), count(*), sum(i.good IS 1), sum(i.good IS 0) FROM json_each(?2) p CROSS JOIN item i CROSS JOIN lot l ON l.id = i.lot
+			WHERE `+hasItems+` AND i.finished_at >= p.value ->> 0 AND i.finished_at < p.value ->> 1 AND l.machine = ?1 GROUP BY l.product`, machine, string(text))
 }
 
 // workOf returns what each module completed in a period and shortly before, in order. A panel is found
@@ -53,13 +58,13 @@ func lastJob(src source, machine int64, before time.Time) (string, bool, error) 
 		machine, before.UnixMilli())
 }
 
-// Output counts what a machine made in a period, by job.
-func (s *Store) Output(ctx context.Context, machine plant.MachineID, p plant.Period) ([]plant.JobOutput, error) {
+// Output counts what a machine made in some periods, by job.
+func (s *Store) Output(ctx context.Context, machine plant.MachineID, periods ...plant.Period) ([]plant.JobOutput, error) {
 	b, _, err := booksOf(s.reading(ctx), machine)
 	if err != nil {
 		return nil, err
 	}
-	return outputOf(s.reading(ctx), b.machine, p)
+	return outputOf(s.reading(ctx), b.machine, periods...)
 }
 
 // Gaps returns the parts of a period in which a module's state was not known, in order.

@@ -22,7 +22,10 @@ type tx struct {
 	driver  *sqlite3.SQLiteConn
 	changes map[string]statement
 	values  []driver.NamedValue
-	buffer  []byte // for an argument
+
+	// Scratch space.
+	buffer []byte
+	fitted map[plant.Position]fitting
 
 	// Caches of committed or pending rows. A rollback empties them.
 	machines    map[machineKey]*machineRow
@@ -43,7 +46,7 @@ type statement struct {
 func newTx(conn *sql.Conn) (*tx, error) {
 	t := &tx{
 		conn: conn, queries: map[string]*sql.Stmt{}, changes: map[string]statement{}, machines: map[machineKey]*machineRow{},
-		changed: map[string]plant.Subject{}, links: map[string]*linkRow{},
+		changed: map[string]plant.Subject{}, links: map[string]*linkRow{}, fitted: map[plant.Position]fitting{},
 	}
 	// The driver's connection is ours for as long as conn is, which is never given back to its pool.
 	return t, conn.Raw(func(raw any) error {

@@ -18,8 +18,8 @@ type fitting struct {
 }
 
 func (s scene) fittings() (map[plant.Position]fitting, error) {
-	const usual = 48
-	all := make(map[plant.Position]fitting, usual)
+	all := s.fitted
+	clear(all)
 	var stage, slot, flags int64
 	var f fitting
 	into := []any{&stage, &slot, &f.part, &f.feeder, &flags}
