@@ -28,7 +28,7 @@ func TestASmallRunTakesEveryFigure(t *testing.T) {
 		t.Skip("it reads /proc")
 	}
 	var out strings.Builder
-	b := &bench{dir: t.TempDir(), length: time.Second, days: 1, rounds: 1, links: historyLines, rate: 100, pages: 4, table: &table{out: &out}}
+	b := &bench{dir: t.TempDir(), length: time.Second, days: 1, rounds: 1, links: historyLines, rate: 100, pages: 4, sites: 2, table: &table{out: &out}}
 	if err := b.prepare(t.Context()); err != nil {
 		t.Fatal(err)
 	}

@@ -140,9 +140,9 @@ func (b *bench) chores(ctx context.Context, data string, without strain) error {
 			return fmt.Sprint(n, " made"), err
 		}},
 		{"Retention", "[retention]\ntraffic_days = 1", func(*host) (string, error) {
-			before, errBefore := oldestMessage(ctx, data)
+			before, errBefore := number(ctx, data, oldestMessage)
 			err := sleep(ctx, b.length)
-			after, errAfter := oldestMessage(ctx, data)
+			after, errAfter := number(ctx, data, oldestMessage)
 			return fmt.Sprint(after-before, " rows deleted"), errors.Join(errBefore, err, errAfter)
 		}},
 		{"A backup", "", func(h *host) (string, error) { return h.backUp(ctx) }},
@@ -182,12 +182,15 @@ func (h *host) backUp(ctx context.Context) (string, error) {
 	return fmt.Sprintf("%.0f s", time.Since(began).Seconds()), err
 }
 
-func oldestMessage(ctx context.Context, data string) (id int64, err error) {
+const oldestMessage = `SELECT min(id) FROM message`
+
+// number asks a host's database.
+func number(ctx context.Context, data, query string) (n int64, err error) {
 	db, err := sql.Open("sqlite3", "file:"+filepath.Join(data, store.FileName)+"?mode=ro")
 	if err != nil {
 		return 0, err
 	}
 	defer db.Close()
-	err = db.QueryRowContext(ctx, `SELECT min(id) FROM message`).Scan(&id)
-	return id, err
+	err = db.QueryRowContext(ctx, query).Scan(&n)
+	return n, err
 }

@@ -27,12 +27,13 @@ type bench struct {
 	links  int
 	rate   int // messages a second, in all
 	pages  int // that are open under load
+	sites  int
 	table  *table
 }
 
 // parts are the measurements, in order.
 var parts = []part{
-	{"ingest", (*bench).ingest}, {"idle", (*bench).idle}, {"load", (*bench).load}, {"history", (*bench).history},
+	{"ingest", (*bench).ingest}, {"idle", (*bench).idle}, {"load", (*bench).load}, {"history", (*bench).history}, {"sites", (*bench).company},
 }
 
 type part struct {
@@ -70,12 +71,13 @@ func run(ctx context.Context, args []string) (err error) {
 	flags.IntVar(&b.links, "links", 64, "the links of the whole plant")
 	flags.IntVar(&b.rate, "rate", 2000, "its messages a second under load")
 	flags.IntVar(&b.pages, "pages", 500, "its open pages under load")
+	flags.IntVar(&b.sites, "sites", 100, "that send to the hub")
 	_ = flags.Parse(args) // it exits on an error
 	wanted := strings.Split(*only, ",")
 	if i := slices.IndexFunc(wanted, func(name string) bool { return !slices.Contains(names, name) }); i >= 0 {
 		return fmt.Errorf("-only: there is no part %q; there are %s", wanted[i], strings.Join(names, ", "))
 	}
-	if b.links < historyLines || min(b.days, b.rounds, b.rate, b.pages) < 1 || b.length < time.Second {
+	if b.links < historyLines || min(b.days, b.rounds, b.rate, b.pages, b.sites) < 1 || b.length < time.Second {
 		return fmt.Errorf("-links must be at least %d, -for at least 1s, and the other numbers at least 1", historyLines)
 	}
 	if b.dir == "" {

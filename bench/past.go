@@ -22,10 +22,13 @@ const (
 	stopLength   = 2 * time.Minute
 )
 
-// past is one period of a line.
+// past is up to one period of a line.
 type past struct {
+	at         time.Time
+	length     time.Duration
+	traceEvery int // panels
+
 	line   int
-	at     time.Time
 	seq    int
 	emit   func(time.Time, []byte) bool
 	panels int
@@ -75,6 +78,8 @@ func (p *past) panel(job string, number int) {
 				return fmt.Sprintf("1\t%d\tN%d-%d\tR07\tS\tS\t133\t%d\t0\t0\t0\t0\t0", n, module, n, n%2)
 			})))
 		}
+	}
+	if number%p.traceEvery == 0 {
 		p.send(fields("PCBCHECKOUT", 1, job, barcode, 0, 0, list(modules*slots, func(i int) string {
 			module, slot := (i-1)/slots+1, (i-1)%slots+1
 			return fmt.Sprintf("%d\t1\t%d\t%s\t%s\t%s\t%d\t0\t0\t0\t0", module, slot, partAt(slot), p.reel(job, module, slot), p.feeder(module, slot), partsPerSlot)
@@ -97,14 +102,14 @@ func (p *past) run() {
 	}
 }
 
-// storePeriod has the drivers read one period of each line into a new database, and sums it up.
-func storePeriod(ctx context.Context, dir string, from time.Time) (err error) {
+// storePast has the drivers read a past for each line into a new database, and sums it up.
+func storePast(ctx context.Context, dir, keys string, each past) (err error) {
 	silent, err := listen(historyLines) // nothing dials them
 	if err != nil {
 		return err
 	}
 	defer silent.close()
-	path, err := configure(dir, "127.0.0.1:0", setting{data: "."}, silent.addresses())
+	path, err := configure(dir, "127.0.0.1:0", setting{data: ".", keys: keys}, silent.addresses())
 	if err != nil {
 		return err
 	}
@@ -120,7 +125,9 @@ func storePeriod(ctx context.Context, dir string, from time.Time) (err error) {
 	pasts := map[string]app.Past{}
 	for line := range historyLines {
 		pasts[linkID(line)] = func(_ [][]byte, emit func(time.Time, []byte) bool) error {
-			(&past{line: line, at: from, emit: emit}).run()
+			p := each
+			p.line, p.emit = line, func(at time.Time, raw []byte) bool { return at.Sub(each.at) < each.length && emit(at, raw) }
+			p.run()
 			return nil
 		}
 	}

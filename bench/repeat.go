@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"database/sql"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -45,13 +46,18 @@ func (b *bench) makeHistory(ctx context.Context, days int) (string, error) {
 	}
 	defer os.RemoveAll(making)
 	periods := days * int(24*time.Hour/period)
-	if err := storePeriod(ctx, making, time.Now().Truncate(time.Hour).Add(-time.Duration(periods)*period)); err != nil {
+	if err := storePast(ctx, making, "", past{at: time.Now().Truncate(time.Hour).Add(-time.Duration(periods) * period), length: period, traceEvery: 10}); err != nil {
 		return "", err
 	}
 	if err := repeat(ctx, filepath.Join(making, store.FileName), periods); err != nil {
 		return "", err
 	}
-	return dir, os.Rename(making, dir)
+	// Gigabytes that are still on their way to the disk would be in the way of the first syncs that are measured.
+	file, err := os.OpenFile(filepath.Join(making, store.FileName), os.O_RDWR, 0)
+	if err != nil {
+		return "", err
+	}
+	return dir, errors.Join(file.Sync(), file.Close(), os.Rename(making, dir))
 }
 
 func repeat(ctx context.Context, path string, periods int) error {

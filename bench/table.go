@@ -50,6 +50,7 @@ func quantile[T cmp.Ordered](values []T, q float64) T {
 	return values[max(int(math.Ceil(q*float64(len(values))))-1, 0)]
 }
 
-func ms(d time.Duration) string     { return fmt.Sprintf("%.1f ms", d.Seconds()*1000) }
-func mb(bytes int64) string         { return fmt.Sprintf("%.0f MB", float64(bytes)/1e6) }
-func perSecond(rate float64) string { return fmt.Sprintf("%.0f/s", rate) }
+func ms(d time.Duration) string      { return fmt.Sprintf("%.1f ms", d.Seconds()*1000) }
+func mb(bytes int64) string          { return fmt.Sprintf("%.0f MB", float64(bytes)/1e6) }
+func perSecond(rate float64) string  { return fmt.Sprintf("%.0f/s", rate) }
+func seconds(d time.Duration) string { return fmt.Sprintf("%.1f s", d.Seconds()) }

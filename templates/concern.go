@@ -29,9 +29,13 @@ func (c concern) explains(stop floor.Stop) bool {
 // alarm or a slot explains is not listed again.
 func concerns(s floor.Summary) []concern {
 	var all []concern
+	lost := s.Site.Doubt() != ""
+	if lost {
+		all = append(all, concern{key: "site-" + s.ID, tone: "soon", where: s.Site.Title(), what: sentence(s.Site.Doubt()), href: "/system", since: s.Site.Known})
+	}
 	for _, l := range s.Links {
-		if trouble := cmp.Or(l.Reason, l.Warning); trouble != "" {
-			all = append(all, concern{key: "link-" + l.ID, tone: "soon", where: "Link " + l.ID, what: sentence(trouble), href: "/links/" + l.ID, since: l.Since})
+		if trouble := cmp.Or(l.Reason, l.Warning); trouble != "" && !lost {
+			all = append(all, concern{key: "link-" + l.ID, tone: "soon", where: "Link " + ownID(l.ID), what: sentence(trouble), href: "/links/" + l.ID, since: l.Since})
 		}
 	}
 	for _, a := range slices.Backward(s.Alarms) {
@@ -40,19 +44,21 @@ func concerns(s floor.Summary) []concern {
 		if a.Repeats+1 >= plant.ChatterCount {
 			c.what += " (" + strings.ToLower(repeats(a)) + ")"
 		}
-		if a.Unconfirmed {
+		if a.Unconfirmed && lost {
+			c.what += " (unconfirmed)"
+		} else if a.Unconfirmed {
 			c.what += " (unconfirmed: the machine stopped reporting while it was active)"
 		}
 		all = append(all, c)
 	}
 	for i, m := range s.Machines {
 		if j := slices.IndexFunc(s.Machines[:i], func(o plant.Machine) bool { return o.Name == m.Name && o.NativeLine != "" && m.NativeLine != "" }); j >= 0 {
-			all = append(all, concern{key: "twice-" + string(m.ID), tone: "soon", where: m.Name, href: "/links", what: fmt.Sprintf(
+			all = append(all, concern{key: "twice-" + string(m.ID), tone: "soon", where: m.Name, href: "/links/" + m.Link, what: fmt.Sprintf(
 				"It reports on the links %s and %s. If it is one machine, put its name in the ignore key of one of them", s.Machines[j].Link, m.Link)})
 		}
 	}
 	for _, slot := range s.Slots {
-		if c, listed := slotConcern(s.Machines[slices.Index(s.MachineIDs(), slot.Machine)], slot); listed {
+		if c, listed := slotConcern(s.Machines[slices.Index(s.MachineIDs(), slot.Machine)], slot); listed && !lost {
 			all = append(all, c)
 		}
 	}

@@ -17,32 +17,13 @@ import (
 	"linewatch/internal/plant"
 )
 
-// Site is what every component may need to know about the plant.
-type Site struct {
-	Zone        *time.Location
-	MissLimit   float64
-	LifeWarning time.Duration
-}
-
-type siteKey struct{}
-
-// WithSite returns the context that components are rendered with.
-func WithSite(ctx context.Context, site Site) context.Context {
-	return context.WithValue(ctx, siteKey{}, site)
-}
-
-func site(ctx context.Context) Site {
-	s, _ := ctx.Value(siteKey{}).(Site)
-	return s
-}
-
 // stamp is a time in the plant's zone. It always has its day, so a page left open overnight stays true.
 func stamp(ctx context.Context, t time.Time) string {
 	t = t.In(site(ctx).Zone)
 	if t.Year() != time.Now().Year() {
-		return t.Format("2 Jan 2006 15:04:05")
+		return t.Format("2 Jan 2006 15:04:05") + zoneMark(ctx, t)
 	}
-	return t.Format("2 Jan 15:04:05")
+	return t.Format("2 Jan 15:04:05") + zoneMark(ctx, t)
 }
 
 // Clock is the time of day in the plant's zone.
@@ -109,7 +90,9 @@ func missRate(misses, picks int) string {
 
 // MachineURL is the address of a machine's page.
 func MachineURL(id plant.MachineID) string {
-	if id == plant.SystemID {
+	if _, own := plant.SiteOf(id); own == plant.SystemID && own != id {
+		return "/links/" + id.Link() // which on a hub leads to the site
+	} else if own == plant.SystemID {
 		return "/system"
 	}
 	return "/machines/" + string(id)

@@ -31,12 +31,12 @@ var alarmSections = []struct {
 }
 
 func (s *server) alarms(v *view) error {
-	machines, err := s.machineOptions(v.request.Context())
+	machines, err := s.machineOptions(v)
 	if err != nil {
 		return err
 	}
 	lines := []templates.Option{{Label: "All lines"}}
-	for _, plan := range s.Floor.Layout {
+	for _, plan := range s.linesOf(v) {
 		lines = append(lines, templates.Option{Value: plan.ID, Label: plan.Name})
 	}
 	sections := []templ.Component{v.region("floods", live.Fragment{Key: "alarms", Subjects: plant.SubjectAlarms, Pace: time.Second, Refresh: time.Minute}, s.floods)}
@@ -47,7 +47,7 @@ func (s *server) alarms(v *view) error {
 		sections = append(sections, s.alarmLists(v)...)
 	}
 	v.title, v.section = "Alarms", "/alarms"
-	v.content = templates.AlarmsPage(v.query, lines, machines, v.actor.Role.Includes(plant.Supervisor), templates.Stack(sections...))
+	v.content = templates.AlarmsPage(v.query, lines, machines, v.may(plant.Supervisor), templates.Stack(sections...))
 	return nil
 }
 
@@ -80,10 +80,10 @@ func (s *server) alarmLists(v *view) (lists []templ.Component) {
 
 func (s *server) floods(ctx context.Context) (templ.Component, error) {
 	var banners []templ.Component
-	machines, err := s.Floor.Machines(ctx)
-	for _, plan := range s.Floor.Layout {
-		raised, fault := s.Store.CountRaised(ctx, plan.Arrange(machines).MachineIDs(), time.Now().Add(-plant.FloodPeriod))
-		banners, err = append(banners, templates.Flood(plan.Name, raised)), errors.Join(err, fault)
+	lines, err := s.Floor.Lines(ctx, s.Floor.Layout())
+	for _, line := range lines {
+		raised, fault := s.Store.CountRaised(ctx, line.MachineIDs(), time.Now().Add(-plant.FloodPeriod))
+		banners, err = append(banners, templates.Flood(line.Name, raised)), errors.Join(err, fault)
 	}
 	return templates.Stack(banners...), err
 }

@@ -16,7 +16,7 @@ func (s *server) catalogues(state templates.Catalogue) builder {
 	return func(v *view) (err error) {
 		const shown = 200
 		c, link := state, v.request.FormValue("link")
-		c.Links, c.MayEdit = []templates.Option{{Label: "Every link"}}, v.actor.Role.Includes(plant.Engineer)
+		c.Links, c.MayEdit = []templates.Option{{Label: "Every link"}}, v.may(plant.Engineer)
 		for _, l := range s.Floor.Health() {
 			c.Links = append(c.Links, templates.Option{Value: l.ID, Label: "Link " + l.ID})
 		}

@@ -111,7 +111,7 @@ func (s *server) formState(v *view, m plant.Machine, name string, form commandFo
 	return templates.CommandForm{
 		Form:   templates.Form{ID: name},
 		Action: templates.MachineURL(m.ID) + "/commands/" + name, Machine: m,
-		Key: rand.Text(), Allowed: v.actor.Role.Includes(role), Submit: submit, Uploads: form.uploads,
+		Key: rand.Text(), Allowed: v.may(role), Submit: submit, Uploads: form.uploads,
 	}
 }
 

@@ -12,7 +12,7 @@ import (
 )
 
 func (s *server) commands(v *view) error {
-	machines, err := s.machineOptions(v.request.Context())
+	machines, err := s.machineOptions(v)
 	if err != nil {
 		return err
 	}

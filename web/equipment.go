@@ -14,7 +14,7 @@ import (
 
 // equipment shows materials, tools, people and variables, for those of some machines that report them.
 func (s *server) equipment(v *view, links []string, shown func(plant.Machine) bool) templ.Component {
-	if !slices.ContainsFunc(links, func(id string) bool { return s.Floor.Runner(id).Driver.Abilities().Consumables }) {
+	if !slices.ContainsFunc(links, func(id string) bool { return s.Floor.Abilities(plant.NewMachineID(id, "")).Consumables }) {
 		return templ.NopComponent
 	}
 	f := live.Fragment{Subjects: plant.SubjectConsumables | plant.SubjectOperators | plant.SubjectValues, Links: links, Pace: time.Second / 2}

@@ -8,6 +8,7 @@ import (
 
 	"linewatch/internal/plant"
 	"linewatch/internal/sheet"
+	"linewatch/templates"
 )
 
 // exportPage is how many rows of a long list are read at a time.
@@ -57,9 +58,9 @@ func texts(values ...string) []sheet.Cell {
 }
 
 // local writes a time for a spreadsheet, in the plant's zone.
-func (s *server) local(t time.Time) string {
+func local(site templates.Site, t time.Time) string {
 	if t.IsZero() {
 		return ""
 	}
-	return t.In(s.Site.Zone).Format(time.DateTime)
+	return t.In(site.Zone).Format(time.DateTime)
 }

@@ -40,6 +40,11 @@ func (s *server) item(v *view) error {
 	if err != nil {
 		return err
 	}
+	lot, err := s.Store.Lot(v.request.Context(), first.Lot)
+	if err != nil {
+		return err
+	}
+	v.site = v.site.Around(string(lot.Machine))
 	f := live.Fragment{Subjects: plant.SubjectLots, Pace: time.Second}
 	if first.Finished {
 		f.Subjects = plant.SubjectLinks

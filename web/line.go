@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -29,11 +30,14 @@ func (s *server) summaryRegion(v *view, plan plant.LinePlan, show func(floor.Sum
 }
 
 func (s *server) overview(v *view) error {
+	if s.Reader != nil && v.query.Get("site") == "" {
+		return s.company(v)
+	}
 	var lines []templ.Component
-	for _, plan := range s.Floor.Layout {
+	for _, plan := range s.linesOf(v) {
 		lines = append(lines, s.summaryRegion(v, plan, templates.LineCard))
 	}
-	v.title, v.section, v.content = "Plant", "/", templates.Overview(lines)
+	v.title, v.section, v.content = cmp.Or(v.site.At.Title(), "Plant"), "/", templates.Overview(lines)
 	return nil
 }
 
@@ -42,6 +46,7 @@ func (s *server) line(v *view) error {
 	if err != nil {
 		return err
 	}
+	v.site = v.site.Around(plan.ID)
 	f := live.Fragment{Subjects: plant.SubjectStates | plant.SubjectShifts, Links: plan.Sources(), Pace: 5 * time.Second, Refresh: 10 * time.Second}
 	shift := v.region("shift", f, func(ctx context.Context) (templ.Component, error) {
 		report, err := s.Floor.Report(ctx, plan, s.Floor.ShiftAt(plan.ID, time.Now()))

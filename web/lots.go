@@ -18,12 +18,12 @@ import (
 const lotsPath = "/lots"
 
 func (s *server) lots(v *view) error {
-	machines, err := s.machineOptions(v.request.Context())
+	machines, err := s.machineOptions(v)
 	if err != nil {
 		return err
 	}
 	query := v.query
-	filter := plant.LotFilter{Machines: v.machineFilter(), Status: plant.LotStatus(query.Get("status")), Search: strings.TrimSpace(query.Get("q")), Page: v.paging()}
+	filter := plant.LotFilter{Machines: v.machineFilter(), Site: query.Get("site"), Status: plant.LotStatus(query.Get("status")), Search: strings.TrimSpace(query.Get("q")), Page: v.paging()}
 	list := v.region("lots", live.Fragment{Subjects: plant.SubjectLots}, func(ctx context.Context) (templ.Component, error) {
 		lots, next, err := s.Store.Lots(ctx, filter)
 		return templates.LotList(lots, query, next), err
@@ -63,6 +63,7 @@ func (s *server) lot(v *view) error {
 	if err != nil {
 		return err
 	}
+	v.site = v.site.Around(string(first.Machine))
 	// A lot outlives its link's place in the configuration.
 	m := plant.Machine{ID: first.Machine, Link: first.Machine.Link(), Abilities: s.Floor.Abilities(first.Machine)}
 	family := ""

@@ -32,6 +32,7 @@ func (s *server) machine(build tab) builder {
 		if err != nil {
 			return err
 		}
+		v.site = v.site.Around(string(m.ID))
 		content, err := build(v, m)
 		if err != nil {
 			return err
@@ -43,7 +44,7 @@ func (s *server) machine(build tab) builder {
 			summary, err := s.Floor.SummarizeMachine(ctx, m.ID)
 			return templates.MachineHeader(summary, mayAct, brief), err
 		})
-		plan, _ := s.Floor.Layout.Plan(m.Line)
+		plan, _ := s.Floor.Layout().Plan(m.Line)
 		v.title, v.section = m.Name, "/"
 		v.content = templates.MachinePage(plan, tabs(m), v.query.Path, header, content)
 		return nil
@@ -59,7 +60,8 @@ func tabs(m plant.Machine) []templates.Tab {
 		}
 	}
 	add(true, base, "Overview")
-	add(can.Bank != nil && !can.Stateless, base+"/picks", "Pick-up")
+	site, _ := plant.SiteOf(m.ID)
+	add(can.Bank != nil && !can.Stateless && site == "", base+"/picks", "Pick-up")
 	add(can.Can(plant.KindFeederList), base+"/job", "Job")
 	add(can.Policy.Judges(), "/verdicts?machine="+string(m.ID), "Verdicts")
 	add(can.Can(plant.KindRemoteCommand) || can.Can(plant.KindControlState), base+"/control", "Control")
@@ -68,7 +70,7 @@ func tabs(m plant.Machine) []templates.Tab {
 	add(can.Lots, lotsPath+"?machine="+string(m.ID), "Lots")
 	add(true, "/alarms?machine="+string(m.ID), "Alarms")
 	add(len(can.Commands) > 0, "/commands?machine="+string(m.ID), "Commands")
-	add(true, "/links/"+m.Link, "Traffic")
+	add(site == "", "/links/"+m.Link, "Traffic")
 	return all
 }
 

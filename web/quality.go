@@ -16,7 +16,7 @@ import (
 )
 
 func (s *server) quality(v *view) error {
-	machines, err := s.machineOptions(v.request.Context())
+	machines, err := s.machineOptions(v)
 	v.materials("Pick-up quality", v.query.Path, templates.QualityPage(v.query, machines, s.pickCounts(v, v.machineFilter(), nil)))
 	return err
 }

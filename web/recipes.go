@@ -54,7 +54,7 @@ func (s *server) recipes(upload templates.Form) builder {
 			return templates.RecipeList(recipes, held), err
 		})
 		v.title, v.section = "Recipes", recipesPath
-		v.content = templates.RecipesPage(s.Floor.RecipeFormats(), upload, v.actor.Role.Includes(plant.Engineer), list)
+		v.content = templates.RecipesPage(s.Floor.RecipeFormats(), upload, v.may(plant.Engineer), list)
 		return nil
 	}
 }

@@ -34,7 +34,7 @@ func (s *server) reel(form templates.Form) builder {
 		if form.ID = "reel"; !form.Values.Has("part") {
 			form.Values = templates.ReelValues(plant.ReelEntry{ReelLabel: reel.ReelLabel, Feeder: reel.Feeder})
 		}
-		v.materials("Reel "+id, reelsPath, templates.ReelPage(reel, facts, history, form, v.actor.Role.Includes(plant.Supervisor)))
+		v.materials("Reel "+id, reelsPath, templates.ReelPage(reel, facts, history, form, v.may(plant.Supervisor)))
 		return err
 	}
 }

@@ -12,7 +12,7 @@ import (
 )
 
 func (s *server) reelImport(v *view) error {
-	v.materials("Import reels", v.query.Path, templates.ImportPage(v.actor.Role.Includes(plant.Supervisor)))
+	v.materials("Import reels", v.query.Path, templates.ImportPage(v.may(plant.Supervisor)))
 	return nil
 }
 

@@ -49,7 +49,7 @@ func (s *server) reels(form templates.Form) builder {
 			return templates.ReelList(reels, expiring, query, next), err
 		})
 		form.ID = "reel"
-		v.materials("Reels", reelsPath, templates.ReelsPage(query, list, form, v.actor.Role.Includes(plant.Supervisor)))
+		v.materials("Reels", reelsPath, templates.ReelsPage(query, list, form, v.may(plant.Supervisor)))
 		return nil
 	}
 }

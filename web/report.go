@@ -19,7 +19,7 @@ import (
 const reportsPath = "/reports"
 
 func (s *server) planOf(r *http.Request) (plant.LinePlan, error) {
-	plan, ok := s.Floor.Layout.Plan(chi.URLParam(r, "id"))
+	plan, ok := s.Floor.Layout().Plan(chi.URLParam(r, "id"))
 	if !ok {
 		return plan, plant.ErrNotFound
 	}
@@ -40,6 +40,7 @@ func (s *server) report(form templates.Form) builder {
 	return func(v *view) error {
 		ctx := v.request.Context()
 		plan, of, err := s.shiftOf(v.request)
+		v.site = v.site.Around(plan.ID)
 		v.title, v.section, v.query.Path = plan.Name+" report", reportsPath, "/lines/"+plan.ID+"/report"
 		if bad, refused := errors.AsType[plant.Invalid](err); refused {
 			v.content, v.status = templates.ReportRefused(plan, v.query, bad), http.StatusUnprocessableEntity
@@ -47,7 +48,7 @@ func (s *server) report(form templates.Form) builder {
 		} else if err != nil || v.forSocket { // nothing on it is live, and it is costly
 			return err
 		}
-		h := templates.Handover{Query: v.query, Form: form, MayAct: v.actor.Role.Includes(plant.Supervisor), EntryShift: s.Floor.ShiftAt(plan.ID, of.From)}
+		h := templates.Handover{Query: v.query, Form: form, MayAct: v.may(plant.Supervisor), EntryShift: s.Floor.ShiftAt(plan.ID, of.From)}
 		h.Form.ID, h.Previous = "entry", s.Floor.ShiftAt(plan.ID, of.From.Add(-time.Millisecond)).Period
 		if of.To.Before(time.Now()) {
 			h.Next = s.Floor.ShiftAt(plan.ID, of.To).Period
@@ -61,9 +62,13 @@ func (s *server) report(form templates.Form) builder {
 }
 
 func (s *server) reports(v *view) error {
-	const shown = 6
+	const manyLines = 100
+	shown, layout := 6, s.linesOf(v)
+	if len(layout) > manyLines {
+		shown = 1
+	}
 	var lines [][]floor.Report
-	for _, plan := range s.Floor.Layout {
+	for _, plan := range layout {
 		line, err := s.Floor.Line(v.request.Context(), plan)
 		var shifts []floor.Report
 		for at := time.Now(); err == nil && len(shifts) < shown && !v.forSocket; {
@@ -75,7 +80,7 @@ func (s *server) reports(v *view) error {
 			return err
 		}
 	}
-	v.title, v.section, v.content = "Reports", reportsPath, templates.ReportsPage(lines)
+	v.title, v.section, v.content = "Reports", reportsPath, templates.ReportsPage(v.query, lines)
 	return nil
 }
 
@@ -107,7 +112,7 @@ func (s *server) removeEntry(w http.ResponseWriter, r *http.Request) error {
 // stopOf returns the stop in an address, and the report that it is on.
 func (s *server) stopOf(r *http.Request) (plant.Stop, string, error) {
 	stop, err := s.Store.Stop(r.Context(), numericID(r))
-	line := s.Floor.Layout.LineOf(stop.Machine)
+	line := s.Floor.LineOf(stop.Machine)
 	return stop, templates.ReportURL(line, s.Floor.ShiftAt(line, cmp.Or(stop.From, time.Now())).Period) + "#stop-" + chi.URLParam(r, "id"), err
 }
 
@@ -121,7 +126,7 @@ func (s *server) stop(form templates.Form) builder {
 		if form.ID = "stop"; form.Values == nil {
 			form.Values = url.Values{"reason": {stop.Reason}, "note": {stop.Note}}
 		}
-		v.title, v.section, v.content = "Stop", reportsPath, templates.StopPage(stop, back, reasons, form, v.actor.Role.Includes(plant.Supervisor))
+		v.title, v.section, v.content = "Stop", reportsPath, templates.StopPage(stop, back, reasons, form, v.may(plant.Supervisor))
 		return err
 	}
 }

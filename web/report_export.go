@@ -46,16 +46,17 @@ func (s *server) exportReport(w http.ResponseWriter, req *http.Request) error {
 	if err != nil {
 		return err
 	}
+	site := s.Site.Around(plan.ID)
 	table := func(name string, rows iter.Seq[[]sheet.Cell], headings ...string) sheet.Table {
 		return sheet.Table{Name: name, Headings: headings, Rows: rows}
 	}
-	return export(w, req, plan.ID+"-"+of.From.In(s.Site.Zone).Format("2006-01-02-1504"), nil,
-		table("Summary", slices.Values(s.summaryRows(r)), "Figure", "Value", "How"),
+	return export(w, req, plan.ID+"-"+of.From.In(site.Zone).Format("2006-01-02-1504"), nil,
+		table("Summary", slices.Values(summaryRows(site, r)), "Figure", "Value", "How"),
 		table("Handover", rowsOf(r.Entries, func(e plant.ShiftEntry) []sheet.Cell {
-			return append(texts(s.local(e.At), s.local(e.WrittenAt), e.User, e.Text), rounded(float64(*cmp.Or(e.Scrap, new(0))), e.Scrap != nil))
+			return append(texts(local(site, e.At), local(site, e.WrittenAt), e.User, e.Text), rounded(float64(*cmp.Or(e.Scrap, new(0))), e.Scrap != nil))
 		}), "Shift", "Written", "By", "Note", "Scrapped boards"),
 		table("Output", rowsOf(r.Steps, func(x shift.Step) []sheet.Cell {
-			return append(texts(s.local(x.From), s.local(x.To)), sheet.Int(x.Panels), rounded(x.Target, r.HasTarget))
+			return append(texts(local(site, x.From), local(site, x.To)), sheet.Int(x.Panels), rounded(x.Target, r.HasTarget))
 		}), "From", "To", "Output", "Target"),
 		table("Jobs", rowsOf(r.Jobs, func(j shift.Job) []sheet.Cell {
 			return append(texts(j.Program, templates.IdealSource(j)), secondsCell(j.Ideal), sheet.Int(j.Panels), sheet.Int(j.Boards))
@@ -71,23 +72,23 @@ func (s *server) exportReport(w http.ResponseWriter, req *http.Request) error {
 			return append(texts(x.Machine.Name, x.Module.Title()), secondsCell(x.Cycle))
 		}), "Machine", "Module", "Cycle, s"),
 		table("Changeovers", rowsOf(r.Changeovers, func(c floor.Changeover) []sheet.Cell {
-			return append(texts(s.local(c.From), s.local(c.To), c.Old, c.New), secondsCell(c.Took))
+			return append(texts(local(site, c.From), local(site, c.To), c.Old, c.New), secondsCell(c.Took))
 		}), "Last panel", "First panel", "From", "To", "Planned time, s"),
 		table("Causes", rowsOf(r.Losses.Causes, func(l shift.Loss) []sheet.Cell {
 			return append(texts(l.Name), sheet.Int(l.Count), secondsCell(l.Lost), secondsCell(l.MTBF), secondsCell(l.MTTR))
 		}), "Cause", "Stops", "Lost, s", "MTBF, s", "MTTR, s"),
 		table("Stops", rowsOf(r.Losses.Stops, func(x shift.CostedStop) []sheet.Cell {
-			return append(texts(s.local(x.From), s.local(x.To), x.MachineName, x.Module, x.Cause, x.Reason, x.Note, x.User), secondsCell(x.Length))
+			return append(texts(local(site, x.From), local(site, x.To), x.MachineName, x.Module, x.Cause, x.Reason, x.Note, x.User), secondsCell(x.Length))
 		}), "Began", "Ended", "Machine", "Module", "Cause", "Reason", "Note", "By", "In this period, s"))
 }
 
-func (s *server) summaryRows(r floor.Report) [][]sheet.Cell {
+func summaryRows(site templates.Site, r floor.Report) [][]sheet.Cell {
 	counts := r.Counter.ID != ""
 	row := func(name string, value sheet.Cell, how string) []sheet.Cell {
 		return []sheet.Cell{sheet.Text(name), value, sheet.Text(how)}
 	}
 	rows := [][]sheet.Cell{
-		texts("Line", r.Name), texts("Shift", r.Shift.Name), texts("From", s.local(r.From), s.Site.Zone.String()), texts("To", s.local(r.To)),
+		texts("Line", r.Name), texts("Shift", r.Shift.Name), texts("From", local(site, r.From), site.Zone.String()), texts("To", local(site, r.To)),
 		row("Output", rounded(float64(r.Panels), counts), r.Unit()+"s at "+r.Counter.Name), row("Boards", rounded(float64(r.Boards), counts), ""),
 		row("Target", rounded(r.Target, r.HasTarget), ""), texts("Bottleneck", plant.PlaceName(r.Bottleneck.Machine.Name, r.Bottleneck.Module.Title()), r.Why),
 	}

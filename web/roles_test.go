@@ -39,7 +39,7 @@ var lowestRoles = map[plant.Role][]string{
 			/api/v1/machines/{id}/values /api/v1/machines/{id}/recipes /api/v1/commands /api/v1/commands/{id}
 			/api/v1/reels /api/v1/reels/{id} /api/v1/reels/{id}/panels /api/v1/vendor-lots/{id}/panels
 			/api/v1/verdicts /api/v1/panels/{id} /api/v1/holds
-			/api/v1/lines /api/v1/lines/{id}/report /api/v1/lines/{id}/stops /api/v1/lines/{id}/jobs`,
+			/api/v1/sites /api/v1/lines /api/v1/lines/{id}/report /api/v1/lines/{id}/stops /api/v1/lines/{id}/jobs`,
 	},
 	plant.Supervisor: {
 		`POST /machines/{id}/commands/{form} /alarms/acknowledge /alarms/shelve

@@ -16,7 +16,7 @@ import (
 
 func (s *server) scanPage(v *view) error {
 	task := cmp.Or(supply.Task(v.query.Get("task")), supply.Mount)
-	v.materials("Scan", v.query.Path, templates.ScanPage(task, templates.Scan{Key: rand.Text()}, v.actor.Role.Includes(plant.Supervisor)))
+	v.materials("Scan", v.query.Path, templates.ScanPage(task, templates.Scan{Key: rand.Text()}, v.may(plant.Supervisor)))
 	return nil
 }
 

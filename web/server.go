@@ -1,4 +1,4 @@
-// Package web serves the pages: a file for each, with its route in routes.
+// Package web serves the pages: a file for each, with its route in routes.go.
 // It knows no protocol; a machine's abilities decide what a page offers.
 package web
 
@@ -9,6 +9,7 @@ import (
 	"net"
 	"net/http"
 	"net/netip"
+	"strconv"
 	"strings"
 	"sync/atomic"
 
@@ -18,11 +19,13 @@ import (
 	"linewatch/internal/auth"
 	"linewatch/internal/command"
 	"linewatch/internal/floor"
+	"linewatch/internal/hub"
 	"linewatch/internal/live"
 	"linewatch/internal/plant"
 	"linewatch/internal/store"
 	"linewatch/internal/supply"
 	"linewatch/internal/upkeep"
+	"linewatch/internal/uplink"
 	"linewatch/static"
 	"linewatch/templates"
 	"linewatch/web/api"
@@ -37,6 +40,8 @@ type Options struct {
 	Supply         supply.Desk
 	Accounts       *auth.Accounts
 	Keeper         *upkeep.Keeper
+	Uplink         *uplink.Uplink // nil unless it is configured, like Reader
+	Reader         *hub.Reader
 	Metrics        http.Handler
 	PrivateMetrics bool // they need a token
 	Proxies        []netip.Prefix
@@ -49,15 +54,19 @@ type Options struct {
 type server struct {
 	Options
 	sockets atomic.Int64
-	build   string // changes when an open page no longer fits the server
+	release string // of the program and its assets
 }
+
+// build changes when an open page no longer fits the server.
+func (s *server) build() string { return s.release + strconv.FormatUint(s.Floor.LayoutHash(), 36) }
 
 const apiPrefix = "/api/v1"
 
 // NewHandler returns the pages, the API and the static files.
 func NewHandler(o Options) http.Handler {
-	build := sha256.Sum256(fmt.Append(nil, o.Version, static.Hash(), o.Floor.Layout))
-	s := &server{Options: o, build: fmt.Sprintf("%x", build[:6])}
+	release := sha256.Sum256(fmt.Append(nil, o.Version, static.Hash()))
+	s := &server{Options: o, release: fmt.Sprintf("%x", release[:6])}
+	s.Site.Remote = o.Floor.Remote
 
 	crossOrigin := http.NewCrossOriginProtection()
 	crossOrigin.SetDenyHandler(s.handle(func(http.ResponseWriter, *http.Request) error { return errCrossOrigin }))
@@ -70,102 +79,8 @@ func NewHandler(o Options) http.Handler {
 	r.Get("/metrics", s.metrics())
 	r.With(compress).Get(static.Prefix+"*", static.Serve)
 	r.With(compress).Mount(apiPrefix, api.NewHandler(api.Options{Floor: o.Floor, Store: o.Store, Desk: o.Desk, Supply: o.Supply, Zone: o.Site.Zone, Accounts: o.Accounts, Log: o.Log}))
-	s.routes(r.With(compress, crossOrigin.Handler), r)
+	router{s, r.With(compress, crossOrigin.Handler), r}.routes()
 	return r
-}
-
-func (s *server) routes(r, sockets chi.Router) {
-	r.Get("/sign-in", s.handle(s.signInPage))
-	r.Post("/sign-in", s.handle(s.signIn))
-	r.Post("/sign-out", s.handle(s.signOut))
-	if s.Demo {
-		r.Post("/sign-in/demo", s.handle(s.signInToDemo))
-	}
-
-	for pattern, build := range map[string]builder{
-		"/":                       s.overview,
-		"/lines/{id}":             s.line,
-		"/machines/{id}":          s.machine(s.mainTab),
-		"/machines/{id}/picks":    s.machine(s.picksTab),
-		"/machines/{id}/job":      s.machine(s.jobTab),
-		"/machines/{id}/control":  s.machine(s.controlTab),
-		"/machines/{id}/recipes":  s.machine(s.heldTab),
-		"/machines/{id}/messages": s.machine(s.terminalTab),
-		lotsPath:                  s.lots,
-		"/lots/{id}":              s.lot,
-		"/items/{id}":             s.item,
-		recipesPath:               s.recipes(templates.Form{}),
-		"/recipe":                 s.recipe,
-		"/recipe/edit":            s.editRecipe,
-		cataloguesPath:            s.catalogues(templates.Catalogue{}),
-		reelsPath:                 s.reels(templates.Form{}),
-		"/reel":                   s.reel(templates.Form{}),
-		"/reels/import":           s.reelImport,
-		"/scan":                   s.scanPage,
-		"/verdicts":               s.verdicts,
-		"/quality":                s.quality,
-		tracePath:                 s.trace(templates.Form{}),
-		"/alarms":                 s.alarms,
-		systemPath:                s.system,
-		"/escalations":            s.escalations,
-		reportsPath:               s.reports,
-		"/lines/{id}/report":      s.report(templates.Form{}),
-		"/lines/{id}/jobs":        s.targets(templates.Form{}),
-		"/stops/{id}":             s.stop(templates.Form{}),
-		"/commands":               s.commands,
-		"/commands/{id}":          s.command,
-		"/links":                  s.links,
-		"/links/{id}":             s.traffic,
-		"/messages/{id}":          s.message,
-		"/account":                s.account,
-		wallPath:                  s.wall,
-	} {
-		r.Get(pattern, s.as(plant.Viewer, s.page(build)))
-		sockets.Get(socketPrefix+pattern, s.as(plant.Viewer, s.socket(build)))
-	}
-	sockets.Get(socketPrefix+framePath, s.as(plant.Viewer, s.socket(func(*view) error { return nil })))
-	sockets.Get(socketPrefix+"/outcomes/{id}", s.as(plant.Viewer, s.socket(s.outcome)))
-
-	r.Get("/machines/{id}/selection", s.as(plant.Viewer, s.selection))
-	r.Get("/messages/{id}/raw", s.as(plant.Viewer, s.rawMessage))
-	r.Get("/recipe/file", s.as(plant.Viewer, s.recipeFile))
-	r.Get("/lines/{id}/report/export", s.as(plant.Viewer, s.exportReport))
-	r.Get("/reels/export", s.as(plant.Viewer, s.exportReels))
-	r.Get("/trace/export", s.as(plant.Viewer, s.exportTrace))
-	r.Post("/account", s.as(plant.Viewer, s.changePassword))
-
-	r.Post("/machines/{id}/commands/{form}", s.as(plant.Supervisor, s.postCommand))
-	r.Post("/alarms/acknowledge", s.as(plant.Supervisor, handleAlarms(s.acknowledge)))
-	r.Post("/alarms/shelve", s.as(plant.Supervisor, handleAlarms(s.shelve)))
-	r.Post("/alarms/{id}/acknowledge", s.as(plant.Supervisor, handleAlarms(s.acknowledge)))
-	r.Post("/alarms/{id}/unshelve", s.as(plant.Supervisor, handleAlarms(s.unshelve)))
-	r.Post("/alarms/{id}/close", s.as(plant.Supervisor, handleAlarms(s.closeAlarm)))
-	r.Post("/lines/{id}/report/enter", s.as(plant.Supervisor, s.enter))
-	r.Post("/lines/{id}/report/remove", s.as(plant.Supervisor, s.removeEntry))
-	r.Post("/lines/{id}/jobs", s.as(plant.Supervisor, s.setTarget))
-	r.Post("/stops/{id}", s.as(plant.Supervisor, s.explainStop))
-	r.Post(reelsPath, s.as(plant.Supervisor, s.addReel))
-	r.Post("/reel/{action}", s.as(plant.Supervisor, s.changeReel))
-	r.Post("/reels/import", s.as(plant.Supervisor, s.importReels))
-	r.Post("/scan", s.as(plant.Supervisor, s.scan))
-	r.Post("/trace/{action}", s.as(plant.Supervisor, s.bar))
-
-	r.Post("/recipe/edit", s.as(plant.Engineer, s.postRecipe))
-	r.Post("/recipes/upload", s.as(plant.Engineer, s.uploadRecipe))
-	r.Post(cataloguesPath, s.as(plant.Engineer, s.importCatalogue))
-	r.Post(cataloguesPath+"/remove", s.as(plant.Engineer, s.removeCatalogue))
-
-	r.Get("/access", s.as(plant.Admin, s.page(s.access(templates.Access{}))))
-	sockets.Get(socketPrefix+"/access", s.as(plant.Admin, s.socket(s.access(templates.Access{}))))
-	r.Get("/audit", s.as(plant.Admin, s.page(s.audit)))
-	sockets.Get(socketPrefix+"/audit", s.as(plant.Admin, s.socket(s.audit)))
-	r.Post("/system/backup", s.as(plant.Admin, s.backUp))
-	r.Post("/access/users/add", s.as(plant.Admin, s.changeAccess("user", s.addUser)))
-	r.Post("/access/users/role", s.as(plant.Admin, s.changeAccess("", s.setRole)))
-	r.Post("/access/users/password", s.as(plant.Admin, s.changeAccess("", s.setPassword)))
-	r.Post("/access/users/remove", s.as(plant.Admin, s.changeAccess("", s.remove(plant.UserAccount))))
-	r.Post("/access/tokens/add", s.as(plant.Admin, s.changeAccess("token", s.addToken)))
-	r.Post("/access/tokens/remove", s.as(plant.Admin, s.changeAccess("", s.remove(plant.TokenAccount))))
 }
 
 const contentPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +

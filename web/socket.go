@@ -50,7 +50,7 @@ func (s *server) socket(build builder) handler {
 			return nil // the refusal has been sent
 		}
 		defer func() { _ = conn.CloseNow() }()
-		ctx := conn.CloseRead(r.Context())
+		ctx := conn.CloseRead(templates.WithSite(r.Context(), v.site))
 		viewer := s.Hub.Watch(v.fragments)
 		defer viewer.Close()
 		for {
@@ -83,7 +83,7 @@ func (s *server) push(ctx context.Context, conn *websocket.Conn, update live.Upd
 	messages := update.Fragments
 	if update.Beat {
 		now := time.Now()
-		text, err := json.Marshal(beat{now.UnixMilli(), templates.Clock(ctx, now), s.build})
+		text, err := json.Marshal(beat{now.UnixMilli(), templates.Clock(ctx, now), s.build()})
 		if err != nil {
 			return err
 		}

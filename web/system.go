@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net/http"
@@ -37,7 +38,8 @@ func (s *server) metrics() http.HandlerFunc {
 func (s *server) system(v *view) error {
 	status := v.regionFor(plant.Admin, "system", live.Fragment{Refresh: time.Second}, func(ctx context.Context, mayAct bool) (templ.Component, error) {
 		status, err := s.Keeper.Status(ctx)
-		return templates.System(status, s.Version, mayAct), err
+		card, fault := s.brokerCard(ctx)
+		return templates.System(status, s.Version, card, mayAct), cmp.Or(err, fault)
 	})
 	v.title, v.section, v.content = "System", systemPath, templates.SystemPage(systemPath, v.actor, status)
 	return nil

@@ -15,7 +15,7 @@ func (s *server) targets(form templates.Form) builder {
 			return err
 		}
 		jobs, err := s.Floor.Jobs(v.request.Context(), plan)
-		v.title, v.section, v.content = "Targets", reportsPath, templates.TargetsPage(plan, jobs, form, v.actor.Role.Includes(plant.Supervisor))
+		v.title, v.section, v.content = "Targets", reportsPath, templates.TargetsPage(plan, jobs, form, v.may(plant.Supervisor))
 		return err
 	}
 }

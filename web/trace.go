@@ -30,7 +30,7 @@ func (s *server) trace(form templates.Form) builder {
 	return func(v *view) (err error) {
 		ctx, query := v.request.Context(), v.query
 		query.Path = tracePath
-		page := templates.Trace{Query: query, Form: form, MayAct: v.actor.Role.Includes(plant.Supervisor), Policies: s.policies()}
+		page := templates.Trace{Query: query, Form: form, MayAct: v.may(plant.Supervisor), Policies: s.policies()}
 		page.ID, page.Form.ID = strings.TrimSpace(query.Get("q")), "trace"
 		if scan, err := label.Read(page.ID); err == nil && scan.Labelled && scan.Reel.ID != "" {
 			page.ID = scan.Reel.ID
@@ -39,18 +39,20 @@ func (s *server) trace(form templates.Form) builder {
 			return err == nil && (page.ID != "" || kind == "panel" && query.Has("number")) && slices.Contains([]string{"", kind}, query.Get("as"))
 		}
 		if page.Lots, err = s.Store.QuarantinedLots(ctx); err == nil && page.ID == "" {
-			page.Panels, err = s.Store.LatestPanels(ctx, latestPanels)
+			page.Panels, err = s.Store.LatestPanels(ctx, query.Get("site"), latestPanels)
 		}
 		if wants("panel") {
 			err = s.tracePanel(ctx, &page)
 		}
 		if wants("reel") {
-			err = s.traceMaterial(v, &page, plant.ReelOrLot{Reel: page.ID})
+			err = s.traceMaterial(v, &page, plant.ReelOrLot{Reel: page.ID, Site: query.Get("site")})
 		}
 		if wants("lot") {
-			err = s.traceMaterial(v, &page, plant.ReelOrLot{Lot: page.ID})
+			err = s.traceMaterial(v, &page, plant.ReelOrLot{Lot: page.ID, Site: query.Get("site")})
 		}
-		if err == nil {
+		if err == nil && s.Reader != nil {
+			page.Bars, err = s.bars(ctx, page)
+		} else if err == nil {
 			page.Holds, err = s.Store.Holds(ctx, page.ID)
 		}
 		v.title, v.section, v.content = strings.TrimSpace("Trace "+page.ID), tracePath, templates.TracePage(page)
@@ -61,7 +63,7 @@ func (s *server) trace(form templates.Form) builder {
 func (s *server) tracePanel(ctx context.Context, page *templates.Trace) (err error) {
 	number, _ := strconv.ParseInt(page.Query.Get("number"), 10, 64)
 	for _, id := range []string{page.ID, strings.ToUpper(page.ID)} { // as it may have been typed
-		if page.Panels, err = s.Store.PanelsCalled(ctx, id, pageLength); len(page.Panels) > 0 {
+		if page.Panels, err = s.Store.PanelsCalled(ctx, page.Query.Get("site"), id, pageLength); len(page.Panels) > 0 {
 			page.ID = id
 			break
 		}
@@ -69,7 +71,7 @@ func (s *server) tracePanel(ctx context.Context, page *templates.Trace) (err err
 	if err != nil || len(page.Panels) == 0 || len(page.Panels) > 1 && number == 0 {
 		return err
 	}
-	panel, err := s.Store.Panel(ctx, page.ID, number)
+	panel, err := s.Store.Panel(ctx, page.ID, cmp.Or(number, page.Panels[0].Number))
 	if page.Panel = &panel; err != nil {
 		return err
 	}
@@ -87,6 +89,9 @@ func (s *server) traceMaterial(v *view, page *templates.Trace, m plant.ReelOrLot
 	ctx, found := v.request.Context(), templates.Recall{ReelOrLot: m}
 	if found.Reach, err = s.Store.Reach(ctx, m); err != nil {
 		return err
+	}
+	if s.Reader != nil {
+		return s.traceAtSites(v, page, found)
 	}
 	if found.Registered, found.Quarantine, err = s.registered(ctx, m); err != nil {
 		return err

@@ -2,6 +2,7 @@ package web
 
 import (
 	"net/http"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -16,8 +17,9 @@ func (s *server) exportTrace(w http.ResponseWriter, r *http.Request) (err error)
 		return s.exportPanel(w, r, id)
 	}
 	m := reelOrLot(kind, id)
+	m.Site = r.FormValue("site")
 	return export(w, r, "panels-with-"+id, &err, sheet.Table{
-		Name: "Panels", Headings: []string{"Panel", "Barcode read", "Number", "First check-out", "Sides", "Programs", "Reels"},
+		Name: "Panels", Headings: s.withSite("Panel", "Barcode read", "Number", "First check-out", "Sides", "Programs", "Reels"),
 		Rows: everyPage(&err, func(page plant.Page) ([]plant.TracedPanel, int64, error) {
 			return s.Store.PanelsWith(r.Context(), m, page)
 		},
@@ -26,7 +28,9 @@ func (s *server) exportTrace(w http.ResponseWriter, r *http.Request) (err error)
 				if p.NoRead {
 					read = "no"
 				}
-				return texts(p.ID, read, strconv.FormatInt(p.Number, 10), s.local(p.At), templates.SideNames(p.Sides), strings.Join(p.Programs, ", "), strings.Join(p.Reels, ", "))
+				site := s.Site.Of(p.Site)
+				return append(texts(p.ID, read, strconv.FormatInt(p.Number, 10), local(site, p.At), templates.SideNames(p.Sides), strings.Join(p.Programs, ", "), strings.Join(p.Reels, ", ")),
+					siteCells(site)...)
 			}),
 	})
 }
@@ -37,18 +41,34 @@ func (s *server) exportPanel(w http.ResponseWriter, r *http.Request, id string) 
 	if err != nil {
 		return err
 	}
+	site := s.Site.Of(panel.Site)
 	return export(w, r, "panel-"+id, nil, sheet.Table{Name: "Placements",
-		Headings: []string{"Panel", "Side", "Program", "Machine", "Checked out", "Reference", "Part", "Reel", "Lot", "Vendor", "Date code",
-			"Feeder", "Module", "Slot", "Result", "Board", "Count"},
+		Headings: s.withSite("Panel", "Side", "Program", "Machine", "Checked out", "Reference", "Part", "Reel", "Lot", "Vendor", "Date code",
+			"Feeder", "Module", "Slot", "Result", "Board", "Count"),
 		Rows: func(yield func([]sheet.Cell) bool) {
 			for _, passage := range panel.Passages {
 				for _, p := range passage.Placements {
 					x := passage.Sources[p.Source]
-					if !yield(append(texts(panel.ID, string(passage.Side), passage.Program, passage.MachineName, s.local(passage.LeftAt), p.Reference, x.Part,
-						x.Reel, x.Lot, x.Vendor, x.DateCode, x.Feeder, x.Module, x.String(), p.Result.String()), sheet.Int(p.Board), sheet.Int(p.Count))) {
+					if !yield(slices.Concat(texts(panel.ID, string(passage.Side), passage.Program, passage.MachineName, local(site, passage.LeftAt), p.Reference, x.Part,
+						x.Reel, x.Lot, x.Vendor, x.DateCode, x.Feeder, x.Module, x.String(), p.Result.String()), []sheet.Cell{sheet.Int(p.Board), sheet.Int(p.Count)}, siteCells(site))) {
 						return
 					}
 				}
 			}
 		}})
+}
+
+// withSite adds on a hub the headings of siteCells.
+func (s *server) withSite(headings ...string) []string {
+	if s.Reader == nil {
+		return headings
+	}
+	return append(headings, "Site", "Time zone")
+}
+
+func siteCells(site templates.Site) []sheet.Cell {
+	if site.Remote == nil {
+		return nil
+	}
+	return texts(site.At.ID, site.Zone.String())
 }

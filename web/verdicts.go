@@ -11,7 +11,7 @@ import (
 )
 
 func (s *server) verdicts(v *view) error {
-	machines, err := s.machineOptions(v.request.Context())
+	machines, err := s.machineOptions(v)
 	query := v.query
 	filter := plant.VerdictFilter{Machine: plant.MachineID(query.Get("machine")), Faulty: query.Get("show") == "faulty", Page: v.paging()}
 	list := v.region("verdicts", live.Fragment{Subjects: plant.SubjectVerdicts}, func(ctx context.Context) (templ.Component, error) {
@@ -25,7 +25,7 @@ func (s *server) verdicts(v *view) error {
 // policies returns the links whose machines ask about material.
 func (s *server) policies() (links []templates.LinkPolicy) {
 	for _, l := range s.Floor.Health() {
-		if p := s.Floor.Runner(l.ID).Driver.Abilities().Policy; p.Verify != "" {
+		if p := s.Floor.Abilities(plant.NewMachineID(l.ID, "")).Policy; p.Verify != "" {
 			links = append(links, templates.LinkPolicy{Link: l.ID, Policy: p})
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"io"
 	"net/http"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -78,9 +79,14 @@ func (v *view) key(f live.Fragment) string { return cmp.Or(f.Key, v.query.Path+"
 
 // regionFor is region for content that depends on whether the viewer has a role.
 func (v *view) regionFor(role plant.Role, id string, f live.Fragment, load func(context.Context, bool) (templ.Component, error)) templ.Component {
-	allowed := v.actor.Role.Includes(role)
+	allowed := v.may(role)
 	f.Key = v.key(f) + "|" + strconv.FormatBool(allowed)
 	return v.region(id, f, func(ctx context.Context) (templ.Component, error) { return load(ctx, allowed) })
+}
+
+// may is whether the viewer can do here what takes a role. On a hub that is only to look after the hub itself.
+func (v *view) may(role plant.Role) bool {
+	return v.actor.Role.Includes(role) && (v.site.Remote == nil || role == plant.Admin)
 }
 
 // paging is the page of a list that the address asks for.
@@ -99,7 +105,7 @@ func (s *server) compose(r *http.Request, build builder) (*view, templ.Component
 		return nil, nil, err
 	}
 	frame := templates.Frame{
-		Title: v.title, Section: v.section, Actor: v.actor, Build: s.build, Demo: s.Demo,
+		Title: v.title, Section: v.section, Actor: v.actor, Build: s.build(), Demo: s.Demo,
 		Socket: socketPrefix + r.URL.RequestURI(),
 	}
 	if r.Method == http.MethodPost { // the answer to a form has no address of its own
@@ -121,7 +127,7 @@ func (s *server) show(w http.ResponseWriter, r *http.Request, status int, build 
 	if err != nil {
 		return err
 	}
-	return render(w, r, cmp.Or(v.status, status), page)
+	return render(w, r.WithContext(templates.WithSite(r.Context(), v.site)), cmp.Or(v.status, status), page)
 }
 
 func (s *server) status(v *view) templ.Component {
@@ -129,9 +135,12 @@ func (s *server) status(v *view) templ.Component {
 	return v.region("status", f, func(ctx context.Context) (_ templ.Component, err error) {
 		status := templates.Status{StoreTrouble: s.storeTrouble()}
 		for _, l := range s.Floor.Health() {
-			if !l.Connected {
+			if !l.Connected && s.Floor.SiteOf(l.ID).Doubt() == "" {
 				status.LinksDown++
 			}
+		}
+		if s.Reader != nil {
+			status.SitesInDoubt = len(slices.DeleteFunc(s.Reader.Sites(), func(site plant.Site) bool { return site.Doubt() == "" }))
 		}
 		status.Alarms, err = s.Store.CountActiveAlarms(ctx)
 		return templates.StatusBar(status), err
@@ -146,12 +155,13 @@ func (s *server) storeTrouble() string {
 }
 
 // machineOptions is the choice of machine in a filter.
-func (s *server) machineOptions(ctx context.Context) ([]templates.Option, error) {
-	machines, err := s.Floor.Machines(ctx)
+func (s *server) machineOptions(v *view) ([]templates.Option, error) {
+	lines, err := s.Floor.Lines(v.request.Context(), s.linesOf(v))
 	options := []templates.Option{{Label: "All machines"}}
-	for _, m := range machines {
-		plan, _ := s.Floor.Layout.Plan(m.Line)
-		options = append(options, templates.Option{Value: string(m.ID), Label: plan.Name + " · " + m.Name})
+	for _, line := range lines {
+		for _, m := range line.Machines {
+			options = append(options, templates.Option{Value: string(m.ID), Label: line.Name + " · " + m.Name})
+		}
 	}
 	return options, err
 }

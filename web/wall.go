@@ -2,6 +2,8 @@ package web
 
 import (
 	"context"
+	"fmt"
+	"time"
 
 	"github.com/a-h/templ"
 
@@ -14,16 +16,23 @@ import (
 const wallPath = "/wall"
 
 func (s *server) wall(v *view) error {
-	f := live.Fragment{Key: wallPath, Subjects: summarySubjects | plant.SubjectStore, Refresh: summaryRefresh}
+	f := live.Fragment{Subjects: summarySubjects | plant.SubjectStore, Refresh: summaryRefresh}
+	layout := s.linesOf(v)
+	if f.Key = wallPath; s.Reader != nil {
+		f.Key, f.Pace = fmt.Sprint(wallPath, v.query.Values["site"], s.build()), time.Second/2
+	}
 	v.title, v.frame = "Wall", templates.WallPage
-	v.content = v.region("wall", f, func(ctx context.Context) (_ templ.Component, err error) {
-		lines := make([]floor.Summary, len(s.Floor.Layout))
-		for i, plan := range s.Floor.Layout {
-			if lines[i], err = s.Floor.Summarize(ctx, plan); err != nil {
-				return nil, err
-			}
-		}
-		return templates.Wall(lines, s.storeTrouble()), nil
+	v.content = v.region("wall", f, func(ctx context.Context) (templ.Component, error) {
+		lines, err := s.summaries(ctx, layout)
+		return templates.Wall(lines, s.storeTrouble()), err
 	})
 	return nil
+}
+
+func (s *server) summaries(ctx context.Context, layout plant.Layout) (lines []floor.Summary, err error) {
+	lines = make([]floor.Summary, len(layout))
+	for i := 0; err == nil && i < len(layout); i++ {
+		lines[i], err = s.Floor.Summarize(ctx, layout[i])
+	}
+	return lines, err
 }

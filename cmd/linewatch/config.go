@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -31,7 +32,7 @@ func initCommand() *cobra.Command {
 }
 
 func checkCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "check", Short: "Check the configuration and, with --connect, each link", Args: cobra.NoArgs}
+	cmd := &cobra.Command{Use: "check", Short: "Check the configuration and, with --connect, each link and the broker", Args: cobra.NoArgs}
 	connect := cmd.Flags().Bool("connect", false, "try each link; stop a running server first, as most machines take one host only")
 	return withConfig(cmd, func(cmd *cobra.Command, c config.Config, _ []string) error {
 		if c.TLS.Cert != "" {
@@ -43,24 +44,41 @@ func checkCommand() *cobra.Command {
 		if !*connect {
 			return nil
 		}
-		answers, errs := make([]string, len(c.Links)), make([]error, len(c.Links))
-		var probes sync.WaitGroup
-		for i, l := range c.Links {
-			probes.Go(func() { answers[i], errs[i] = l.Driver.Probe(cmd.Context()) })
-		}
-		probes.Wait()
-		failed := 0
-		for i, l := range c.Links {
-			if errs[i] != nil {
-				failed++
-				say(cmd, "FAIL  %s (%s): %v", l.ID, l.Protocol, errs[i])
-			} else {
-				say(cmd, "ok    %s (%s): %s", l.ID, l.Protocol, answers[i])
-			}
-		}
-		if failed > 0 {
-			return fmt.Errorf("%d of %d links failed", failed, len(c.Links))
-		}
-		return nil
+		return probeAll(cmd, c)
 	})
+}
+
+func probeAll(cmd *cobra.Command, c config.Config) error {
+	type probe struct {
+		name string
+		try  func(context.Context) (string, error)
+	}
+	var probes []probe
+	for _, l := range c.Links {
+		probes = append(probes, probe{fmt.Sprintf("%s (%s)", l.ID, l.Protocol), l.Driver.Probe})
+	}
+	if c.Uplink != nil {
+		probes = append(probes, probe{"uplink (nats)", c.Uplink.Broker.Probe})
+	} else if c.Hub != nil {
+		probes = append(probes, probe{"hub (nats)", c.Hub.Broker.Probe})
+	}
+	answers, errs := make([]string, len(probes)), make([]error, len(probes))
+	var trying sync.WaitGroup
+	for i, p := range probes {
+		trying.Go(func() { answers[i], errs[i] = p.try(cmd.Context()) })
+	}
+	trying.Wait()
+	failed := 0
+	for i, p := range probes {
+		if errs[i] != nil {
+			failed++
+			say(cmd, "FAIL  %s: %v", p.name, errs[i])
+		} else {
+			say(cmd, "ok    %s: %s", p.name, answers[i])
+		}
+	}
+	if failed > 0 {
+		return fmt.Errorf("%d of %d links failed", failed, len(probes))
+	}
+	return nil
 }

@@ -44,7 +44,7 @@ func makeHistory(cmd *cobra.Command, a *app.App, simulated *demo.Plant, length t
 func setTargets(ctx context.Context, a *app.App) error {
 	const share = 0.8 // of what the ideal cycle allows
 	err := a.Floor.KeepTallies(ctx)
-	for _, plan := range a.Floor.Layout[:2] {
+	for _, plan := range a.Floor.Layout()[:2] {
 		jobs, fault := a.Floor.Jobs(ctx, plan)
 		for _, j := range jobs {
 			fault = errors.Join(fault, a.Store.SetJobTarget(ctx, plan.ID, j.Program, plant.JobTarget{PerHour: math.Round(share * j.PerHour)}, plant.System.Name))

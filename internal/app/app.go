@@ -16,12 +16,14 @@ import (
 	"linewatch/internal/config"
 	"linewatch/internal/escalate"
 	"linewatch/internal/floor"
+	"linewatch/internal/hub"
 	"linewatch/internal/link"
 	"linewatch/internal/live"
 	"linewatch/internal/metrics"
 	"linewatch/internal/store"
 	"linewatch/internal/supply"
 	"linewatch/internal/upkeep"
+	"linewatch/internal/uplink"
 	"linewatch/templates"
 	"linewatch/web"
 )
@@ -44,11 +46,13 @@ type App struct {
 	Keeper   *upkeep.Keeper
 	Floor    *floor.Floor
 	Supply   supply.Desk
+	Uplink   *uplink.Uplink // nil unless it is configured, like Hub
+	Hub      *hub.Reader
 
 	listener net.Listener
 	secure   bool
 	server   *http.Server
-	hub      *live.Hub
+	pages    *live.Hub
 	desk     *command.Desk
 	runners  []*link.Runner
 	watches  []escalate.Watch
@@ -57,9 +61,9 @@ type App struct {
 
 // Open takes the data folder and the port, or says which another server has. Call Close afterwards.
 func Open(ctx context.Context, c config.Config, o Options) (a *App, err error) {
-	a = &App{hub: live.NewHub(o.Log), log: o.Log, secure: c.TLS.Cert != ""}
+	a = &App{pages: live.NewHub(o.Log), log: o.Log, secure: c.TLS.Cert != ""}
 	times := metrics.NewTimes()
-	if a.Store, err = store.Open(c.Data, store.Options{Serve: true, Publish: a.hub.Publish, Timed: times.Commit, Log: o.Log}); err != nil {
+	if a.Store, err = store.Open(c.Data, store.Options{Serve: true, Publish: a.pages.Publish, Timed: times.Commit, Log: o.Log}); err != nil {
 		return nil, err
 	}
 	if a.listener, err = listen(ctx, c, o.Log); err != nil {
@@ -68,12 +72,15 @@ func Open(ctx context.Context, c config.Config, o Options) (a *App, err error) {
 	a.Keeper = upkeep.NewKeeper(c.Upkeep, a.Store, o.Log)
 	for _, l := range c.Links {
 		l.Timed, l.ClockOffset = times.Replies(l.ID), o.ClockOffset
-		a.runners = append(a.runners, link.NewRunner(l, a.Store, c.StoreTimeout, a.hub.Publish, o.Log))
+		a.runners = append(a.runners, link.NewRunner(l, a.Store, c.StoreTimeout, a.pages.Publish, o.Log))
 	}
 	f := floor.New(c.Layout, a.Store, a.runners)
 	a.Floor, f.LifeWarning, f.StopReasons = f, c.LifeWarning, c.StopReasons
 	if f.Calendar, err = a.Store.AdoptCalendar(context.WithoutCancel(ctx), c.Calendar, time.Now()); err != nil {
 		return nil, errors.Join(fmt.Errorf("cannot write to the database: %w", err), a.Close())
+	}
+	if err := a.openSites(context.WithoutCancel(ctx), c, o); err != nil {
+		return nil, errors.Join(err, a.Close())
 	}
 	for _, hook := range c.Webhooks {
 		a.watches = append(a.watches, escalate.Watch{Hook: hook, Floor: f, Store: a.Store, Log: o.Log})
@@ -82,14 +89,27 @@ func Open(ctx context.Context, c config.Config, o Options) (a *App, err error) {
 	a.Supply = supply.Desk{Register: supply.Register{Store: a.Store}, Floor: f, Commands: a.desk}
 	a.server = &http.Server{
 		Handler: web.NewHandler(web.Options{
-			Floor: f, Store: a.Store, Hub: a.hub, Desk: a.desk, Supply: a.Supply, Accounts: a.Accounts, Keeper: a.Keeper,
-			Metrics: metrics.Handler(times, f, a.hub, a.Keeper), PrivateMetrics: c.PrivateMetrics, Proxies: c.Proxies,
+			Floor: f, Store: a.Store, Hub: a.pages, Desk: a.desk, Supply: a.Supply, Accounts: a.Accounts, Keeper: a.Keeper, Uplink: a.Uplink, Reader: a.Hub,
+			Metrics: metrics.Handler(times, f, a.pages, a.Keeper, a.Uplink, a.Hub), PrivateMetrics: c.PrivateMetrics, Proxies: c.Proxies,
 			Site: templates.Site{Zone: c.Zone, MissLimit: c.MissLimit, LifeWarning: c.LifeWarning}, Version: o.Version, Demo: o.Demo, Log: o.Log,
 		}),
 		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: web.RequestTime, WriteTimeout: web.RequestTime + 5*time.Second, IdleTimeout: 2 * time.Minute, MaxHeaderBytes: 64 << 10,
 		ErrorLog: slog.NewLogLogger(o.Log.Handler(), slog.LevelWarn),
 	}
 	return a, nil
+}
+
+func (a *App) openSites(ctx context.Context, c config.Config, o Options) (err error) {
+	if c.Uplink != nil {
+		a.Uplink = &uplink.Uplink{Settings: *c.Uplink, Store: a.Store, Floor: a.Floor, Alarm: a.Keeper.Alarm, Log: o.Log}
+		return a.Uplink.Open(ctx, a.URL(), o.Version)
+	}
+	if err = uplink.Disable(ctx, a.Store, o.Log); err == nil && c.Hub != nil {
+		a.Hub, err = hub.Open(ctx, *c.Hub, a.Store, a.Floor, Protocols, o.Log)
+	} else if err == nil {
+		err = a.Keeper.Alarm(ctx, uplink.BacklogCode, "")
+	}
+	return err
 }
 
 // URL is the address of the pages.
@@ -103,16 +123,31 @@ func (a *App) URL() string {
 // Run serves until ctx ends. Then it takes no more requests, answers what the
 // machines have sent, and stores the outcomes of open commands.
 func (a *App) Run(ctx context.Context) error {
-	if err := a.Store.Recover(context.WithoutCancel(ctx)); err != nil {
+	err := a.Store.Recover(context.WithoutCancel(ctx))
+	if err == nil && a.Uplink != nil {
+		err = a.Store.Restate(context.WithoutCancel(ctx))
+	}
+	if err != nil {
 		return fmt.Errorf("cannot write to the database: %w", err)
+	}
+	if a.Uplink != nil { // it outlives the links, to send how they ended
+		var sending sync.WaitGroup
+		running, stop := context.WithCancel(context.WithoutCancel(ctx))
+		sending.Go(func() { a.Uplink.Run(running) })
+		defer sending.Wait()
+		defer stop()
 	}
 	// Links and sockets outlive ctx, until the last request is done.
 	running, stop := context.WithCancel(context.WithoutCancel(ctx))
 	var parts sync.WaitGroup
-	parts.Go(func() { a.hub.Run(running) })
-	parts.Go(func() { a.Floor.Run(running, a.hub.Publish) })
-	parts.Go(func() { a.lapse(running) })
-	parts.Go(func() { a.Supply.Watch(running, a.log) })
+	parts.Go(func() { a.pages.Run(running) })
+	parts.Go(func() { a.Floor.Run(running, a.pages.Publish) })
+	if a.Hub != nil {
+		parts.Go(func() { a.Hub.Run(running) })
+	} else {
+		parts.Go(func() { a.lapse(running) })
+		parts.Go(func() { a.Supply.Watch(running, a.log) })
+	}
 	parts.Go(func() { a.tally(running) })
 	parts.Go(func() { a.Keeper.Run(running) })
 	for _, w := range a.watches {
@@ -125,7 +160,6 @@ func (a *App) Run(ctx context.Context) error {
 	failed := make(chan error, 1)
 	go func() { failed <- a.server.Serve(a.listener) }()
 
-	var err error
 	select {
 	case <-ctx.Done():
 	case err = <-failed:

@@ -5,18 +5,19 @@ import (
 	_ "embed" // for Example
 	"fmt"
 	"net/netip"
-	"regexp"
 	"slices"
 	"time"
 	_ "time/tzdata" // a plant's computer may have no zone database
 
 	"linewatch/internal/charset"
 	"linewatch/internal/escalate"
+	"linewatch/internal/hub"
 	"linewatch/internal/link"
 	"linewatch/internal/plant"
 	"linewatch/internal/settings"
 	"linewatch/internal/shift"
 	"linewatch/internal/upkeep"
+	"linewatch/internal/uplink"
 )
 
 // Example is a commented file to start from.
@@ -39,6 +40,8 @@ type Config struct {
 	TLS            TLS
 	Proxies        []netip.Prefix
 	PrivateMetrics bool
+	Uplink         *uplink.Settings // nil without one, like Hub
+	Hub            *hub.Settings
 	Layout         plant.Layout
 	Links          []link.Config
 }
@@ -83,6 +86,7 @@ func read(file *settings.File, protocols []link.Protocol) (Config, error) {
 	c.readCalendar(file.Table)
 	c.readUpkeep(file.Table)
 	c.readExposure(file.Table)
+	c.readSites(file.Table)
 	if c.StopReasons = file.Strings("stop_reasons"); len(c.StopReasons) == 0 {
 		c.StopReasons = defaultStopReasons
 	}
@@ -106,18 +110,16 @@ func zone(t *settings.Table) *time.Location {
 	return zone
 }
 
-var validID = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_-]{0,39}$`)
-
-func id(t *settings.Table) string {
-	id := t.Required("id")
-	if !validID.MatchString(id) {
-		t.Refuse("id", "%q must be 1 to 40 letters, digits, - or _", id)
+func id(t *settings.Table, key string) string {
+	id := t.Required(key)
+	if !plant.ValidID.MatchString(id) {
+		t.Refuse(key, "%q must be 1 to 40 letters, digits, - or _", id)
 	}
 	return id
 }
 
 func (c *Config) readLine(t *settings.Table, protocols []link.Protocol) {
-	plan := plant.LinePlan{ID: id(t)}
+	plan := plant.LinePlan{ID: id(t, "id")}
 	plan.Name, plan.OutputAt = t.String("name", plan.ID), t.String("output_at", "")
 	if _, taken := c.Layout.Plan(plan.ID); taken {
 		t.Refuse("id", "another line is already called %q", plan.ID)
@@ -132,7 +134,7 @@ func (c *Config) readLine(t *settings.Table, protocols []link.Protocol) {
 }
 
 func (c *Config) readLink(t *settings.Table, protocols []link.Protocol) link.Config {
-	l := link.Config{ID: id(t), Protocol: t.Required("protocol"), Ignore: t.Strings("ignore")}
+	l := link.Config{ID: id(t, "id"), Protocol: t.Required("protocol"), Ignore: t.Strings("ignore")}
 	if slices.Contains(l.Ignore, "") {
 		t.Refuse("ignore", "holds an empty name")
 	}

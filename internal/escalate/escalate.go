@@ -91,7 +91,7 @@ func (w Watch) queue(ctx context.Context) error {
 			calls, err = look(ctx, machines)
 		}
 		for _, c := range calls {
-			plan, _ := w.Floor.Layout.Plan(c.Line)
+			plan, _ := w.Floor.Layout().Plan(c.Line)
 			c.At, c.Text = time.Now().UTC().Truncate(time.Millisecond), strings.TrimPrefix(plan.Name+": "+c.Text, ": ")
 			body, _ := json.Marshal(c) // it always marshals
 			err = errors.Join(err, w.Store.Escalate(ctx, plant.Escalation{Hook: w.Name, Key: c.ID, Text: c.Text, Body: string(body), CreatedAt: c.At}))

@@ -6,6 +6,7 @@ import (
 	"context"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"linewatch/internal/link"
@@ -16,12 +17,13 @@ import (
 
 // Floor is safe for concurrent use.
 type Floor struct {
-	Layout plant.Layout
+	Remote Remote // nil unless it is a hub's
 	// LifeWarning is how long before the end of its floor life a reel wants attention.
 	LifeWarning time.Duration
 	Calendar    shift.Calendar
 	StopReasons []string // that a supervisor may give
 
+	plan     atomic.Pointer[arranged]
 	memos    sync.Map            // of *memos, by line
 	outdated chan plant.LinePlan // whose standing is to be worked out again
 	store    *store.Store
@@ -30,7 +32,13 @@ type Floor struct {
 
 // New returns the floor that these links report on.
 func New(layout plant.Layout, s *store.Store, runners []*link.Runner) *Floor {
-	return &Floor{Layout: layout, store: s, runners: runners, outdated: make(chan plant.LinePlan, len(layout))}
+	const mostOutdated = 1024
+	f, plan := &Floor{store: s, runners: runners, outdated: make(chan plant.LinePlan, mostOutdated)}, Plan{Layout: layout}
+	for _, r := range runners {
+		plan.Links = append(plan.Links, Link{r.ID, r.Line, r.Protocol, r.Driver.Endpoint(), r.Ignore, r.Driver.Abilities, r.Health})
+	}
+	f.Arrange(plan)
+	return f
 }
 
 // Runner returns a configured link, or nil.
@@ -43,8 +51,8 @@ func (f *Floor) Runner(id string) *link.Runner {
 
 // Abilities returns what a machine can do.
 func (f *Floor) Abilities(machine plant.MachineID) plant.Abilities {
-	if r := f.Runner(machine.Link()); r != nil {
-		return r.Driver.Abilities()
+	if l := f.plan.Load().links[machine.Link()]; l != nil {
+		return l.Abilities()
 	}
 	return plant.Abilities{}
 }
@@ -64,9 +72,15 @@ func (f *Floor) RecipeFormats() []plant.RecipeFormat {
 // Health returns the configured links without their counts. With IDs, it returns only those.
 func (f *Floor) Health(ids ...string) []plant.Link {
 	var links []plant.Link
-	for _, r := range f.runners {
-		if len(ids) == 0 || slices.Contains(ids, r.ID) {
-			links = append(links, plant.Link{ID: r.ID, Line: r.Line, Protocol: r.Protocol, Endpoint: r.Driver.Endpoint(), LinkHealth: r.Health()})
+	add, plan := func(l *Link) {
+		links = append(links, plant.Link{ID: l.ID, Line: l.Line, Protocol: l.Protocol, Endpoint: l.Endpoint, LinkHealth: l.Health()})
+	}, f.plan.Load()
+	for i := 0; len(ids) == 0 && i < len(plan.Links); i++ {
+		add(&plan.Links[i])
+	}
+	for _, id := range ids {
+		if l := plan.links[id]; l != nil {
+			add(l)
 		}
 	}
 	return links
@@ -91,11 +105,14 @@ func (f *Floor) MachinesOn(ctx context.Context, links ...string) ([]plant.Machin
 
 // placed adds to stored machines what only the configuration and the links know.
 func (f *Floor) placed(machines []plant.Machine) []plant.Machine {
-	machines = slices.DeleteFunc(machines, func(m plant.Machine) bool { return slices.Contains(f.Runner(m.Link).Ignore, m.Name) })
+	plan := f.plan.Load()
+	machines = slices.DeleteFunc(machines, func(m plant.Machine) bool {
+		return plan.links[m.Link] == nil || slices.Contains(plan.links[m.Link].Ignore, m.Name)
+	})
 	for i := range machines {
 		m := &machines[i]
-		m.Line, m.Abilities = f.Layout.LineOf(m.ID), f.Abilities(m.ID)
-		health := f.Runner(m.Link).Health()
+		m.Line, m.Abilities = plan.lineOf(m.ID), plan.links[m.Link].Abilities()
+		health := plan.links[m.Link].Health()
 		if m.Connected = health.Connected; !m.Connected {
 			m.Modules = slices.Clone(m.Modules)
 			m.Doubt(health.Since) // the store hears of it a moment later
@@ -112,23 +129,33 @@ func (f *Floor) Line(ctx context.Context, plan plant.LinePlan) (plant.Line, erro
 
 // Machines returns every machine, line by line.
 func (f *Floor) Machines(ctx context.Context) ([]plant.Machine, error) {
-	var links []string
-	for _, r := range f.runners {
-		links = append(links, r.ID)
-	}
-	unordered, err := f.MachinesOn(ctx, links...)
 	var machines []plant.Machine
-	for _, plan := range f.Layout {
-		machines = append(machines, plan.Arrange(unordered).Machines...)
+	lines, err := f.Lines(ctx, f.Layout())
+	for _, line := range lines {
+		machines = append(machines, line.Machines...)
 	}
 	return machines, err
 }
 
+// Lines is Line for many at once.
+func (f *Floor) Lines(ctx context.Context, layout plant.Layout) (lines []plant.Line, err error) {
+	var links []string
+	for _, plan := range layout {
+		links = append(links, plan.Sources()...)
+	}
+	machines, err := f.MachinesOn(ctx, links...)
+	byLine := map[string][]plant.Machine{}
+	for _, m := range machines {
+		byLine[m.Line] = append(byLine[m.Line], m)
+	}
+	for _, plan := range layout {
+		lines = append(lines, plan.Arrange(byLine[plan.ID]))
+	}
+	return lines, err
+}
+
 // Machine returns one machine, or plant.ErrNotFound.
 func (f *Floor) Machine(ctx context.Context, id plant.MachineID) (plant.Machine, error) {
-	if f.Runner(id.Link()) == nil {
-		return plant.Machine{}, plant.ErrNotFound
-	}
 	machines, err := f.MachinesOn(ctx, id.Link())
 	if err != nil {
 		return plant.Machine{}, err

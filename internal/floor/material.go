@@ -56,7 +56,7 @@ func (f *Floor) Forecasts(ctx context.Context, machines ...plant.Machine) ([]pla
 func (f *Floor) counted(ctx context.Context, machines []plant.Machine) (slots map[plant.MachineID][]plant.Slot, err error) {
 	slots = map[plant.MachineID][]plant.Slot{}
 	for _, m := range machines {
-		if err == nil && m.Abilities.Bank != nil {
+		if err == nil && m.Abilities.Bank != nil && f.Remote == nil { // only a site knows what is spliced on
 			slots[m.ID], err = f.CountedSlots(ctx, m.ID)
 		}
 	}

@@ -37,9 +37,6 @@ func (f *Floor) planOf(line string) store.Plan {
 	return func(p plant.Period) []plant.Period { return f.CalendarOf(line).Planned(line, p) }
 }
 
-// CalendarOf returns the calendar that a line works by.
-func (f *Floor) CalendarOf(string) shift.Calendar { return f.Calendar }
-
 // ShiftAt returns the shift that a line is in at a time.
 func (f *Floor) ShiftAt(line string, t time.Time) plant.Shift { return f.CalendarOf(line).At(line, t) }
 
@@ -59,7 +56,7 @@ func (f *Floor) ParseShift(line, from, to string) (plant.Shift, error) {
 // Figures is the part of a report that a glance needs: output against target, and OEE.
 func (f *Floor) Figures(ctx context.Context, line plant.Line, of plant.Shift) (r Report, err error) {
 	// Stored times have whole milliseconds, and what came in this one is in.
-	p := of.Within(plant.Period{From: of.From, To: time.Now().Truncate(time.Millisecond).Add(time.Millisecond)})
+	p := of.Within(plant.Period{From: of.From, To: f.knownUntil(line.ID).Truncate(time.Millisecond).Add(time.Millisecond)})
 	r = Report{Line: line, Shift: of, facts: shift.Facts{Period: p}}
 	r.facts.Unseen = func(counter *shift.Ledger, s shift.Station) ([]plant.JobOutput, error) {
 		return f.unseen(ctx, counter.Machine.ID, s, p)
@@ -78,7 +75,7 @@ func (f *Floor) Figures(ctx context.Context, line plant.Line, of plant.Shift) (r
 	if r.Entries, err = f.store.ShiftEntries(ctx, line.ID, of.Period); err != nil {
 		return r, err
 	}
-	f.addScrap(&r, time.Now())
+	f.addScrap(&r, f.knownUntil(line.ID))
 	r.Figures, err = shift.Compute(r.facts)
 	return r, err
 }
@@ -167,7 +164,7 @@ func (f *Floor) KeepTallies(ctx context.Context) error {
 	const settle = time.Minute // for the panels that are still on their way through a machine
 	machines, err := f.Machines(ctx)
 	for _, m := range machines {
-		err = errors.Join(err, f.store.Tally(ctx, m.ID, time.Now().Add(-settle), f.planOf(m.Line)))
+		err = errors.Join(err, f.store.Tally(ctx, m.ID, f.knownUntil(m.Line).Add(-settle), f.planOf(m.Line)))
 	}
 	return err
 }

@@ -137,7 +137,7 @@ func (p *paper) expect(within, want string) (r floor.Report) {
 	p.flush()
 	of := p.ShiftAt("l", at(within))
 	for _, from := range []string{"reports", "tallies"} {
-		if r = must(p.Report(p.t.Context(), p.Layout[0], of)); spell(r) != want {
+		if r = must(p.Report(p.t.Context(), p.Layout()[0], of)); spell(r) != want {
 			p.t.Errorf("from the %s:\n got %s\nwant %s", from, spell(r), want)
 		}
 		p.tally(of.To)
@@ -164,7 +164,7 @@ func TestANightShift(t *testing.T) {
 		t.Errorf("%+v in %+v", r.OEE, r.Shift)
 	}
 	enter := func(scrap int) error {
-		return p.Enter(t.Context(), p.Layout[0], plant.ShiftEntry{At: at("03-04 22:00"), Scrap: &scrap})
+		return p.Enter(t.Context(), p.Layout()[0], plant.ShiftEntry{At: at("03-04 22:00"), Scrap: &scrap})
 	}
 	if err := enter(72); err != nil {
 		t.Fatal(err)
@@ -303,9 +303,9 @@ func TestBucketsAddUpAndRatiosStayInRange(t *testing.T) {
 		p.flush()
 		from := moment("from")
 		of := plant.Shift{Period: plant.Period{From: from, To: from.Add(time.Duration(rapid.IntRange(1, 4*3600_000).Draw(r, "length")) * time.Millisecond)}}
-		before := must(p.Report(t.Context(), p.Layout[0], of))
+		before := must(p.Report(t.Context(), p.Layout()[0], of))
 		p.tally(moment("tallied"))
-		after := must(p.Report(t.Context(), p.Layout[0], of))
+		after := must(p.Report(t.Context(), p.Layout()[0], of))
 		if before.Buckets != after.Buckets || before.Output != after.Output {
 			r.Fatalf("%s from the reports, %s from the tallies", spell(before), spell(after))
 		}
@@ -344,7 +344,7 @@ func TestAPanelThatOneModuleMissedIsNotTakenForOneOfALaterRun(t *testing.T) {
 	run("B", "03-04 07:00", "1", "2")
 	run("A", "03-04 08:00", "1", "2")
 	p.flush()
-	r := must(p.Report(t.Context(), p.Layout[0], p.ShiftAt("l", at("03-04 06:00"))))
+	r := must(p.Report(t.Context(), p.Layout()[0], p.ShiftAt("l", at("03-04 06:00"))))
 	if len(r.Changeovers) != 2 || r.Changeovers[0].Took != 61*time.Minute || r.Changeovers[1].Took != time.Hour {
 		t.Errorf("%+v", r.Changeovers)
 	}
@@ -359,7 +359,7 @@ func TestTheCounterNeedsDataAndAPileOfReportsIsNoPace(t *testing.T) {
 	p.panels("1", 1, "A", at("03-04 11:00"), 240, 2*time.Millisecond)
 	p.tell(at("03-05 08:00"), plant.StateChanged{Origin: last, State: plant.Running}, plant.PanelCompleted{Origin: last})
 	p.expect("03-04 07:00", "480 0 0 0 0 0 | 480/480 | 1.000 1.000 1.000 -")
-	if total := must(p.Report(t.Context(), p.Layout[0], p.ShiftAt("l", at("03-04 15:00")))).Losses.Total; total.Count != 1 || total.Lost != 90*time.Minute {
+	if total := must(p.Report(t.Context(), p.Layout()[0], p.ShiftAt("l", at("03-04 15:00")))).Losses.Total; total.Count != 1 || total.Lost != 90*time.Minute {
 		t.Errorf("a stop across a gap: %+v", total)
 	}
 }

@@ -14,6 +14,7 @@ const maxListed = 50
 // Summary is what a supervisor wants to know about a line at a glance.
 type Summary struct {
 	plant.Line
+	Site      plant.Site // on a hub
 	Links     []plant.Link
 	Alarms    []plant.Alarm    // active, newest first
 	Slots     []plant.Slot     // those with a fault or warning
@@ -58,7 +59,7 @@ func (f *Floor) SummarizeMachine(ctx context.Context, id plant.MachineID) (Summa
 func (f *Floor) summarize(ctx context.Context, line plant.Line, m *memos) (s Summary, err error) {
 	ids, links := line.MachineIDs(), line.Sources()
 	if s.Line = line; len(links) > 0 {
-		s.Links = f.Health(links...)
+		s.Site, s.Links = f.SiteOf(links[0]), f.Health(links...)
 	}
 	version := func(subjects plant.Subject) uint64 { return f.store.Version(subjects, links) + uint64(len(ids)) }
 	alarms, err := m.alarms.get(version(plant.SubjectAlarms), func() (p alarmPart, err error) {

@@ -15,7 +15,7 @@ func TestASummaryIsNeverOlderThanWhatWasConfirmed(t *testing.T) {
 		if err := <-p.store.Record(plant.Report{Message: plant.Message{Link: "n", At: time.Now()}, Events: events}); err != nil {
 			t.Fatal(err)
 		}
-		return must(p.Summarize(t.Context(), p.Layout[0]))
+		return must(p.Summarize(t.Context(), p.Layout()[0]))
 	}
 	after(plant.StateChanged{Origin: module("1"), State: plant.Running})
 	if s := after(plant.AlarmRaised{Origin: module("1"), Code: "A"}); len(s.Alarms) != 1 || s.Raised != 1 {

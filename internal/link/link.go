@@ -17,6 +17,8 @@ type Protocol struct {
 	// Configure reads a link's own keys and notes mistakes in the table.
 	// It opens no connection.
 	Configure func(*settings.Table, Site) Driver
+	// Bank is that of its drivers' plant.Abilities, for a hub, which has no drivers.
+	Bank func(plant.Position) plant.Bank
 }
 
 // Site is what every driver is told about its link.

@@ -11,9 +11,11 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"linewatch/internal/floor"
+	"linewatch/internal/hub"
 	"linewatch/internal/live"
 	"linewatch/internal/plant"
 	"linewatch/internal/upkeep"
+	"linewatch/internal/uplink"
 )
 
 // Times is what is measured as it happens. All else is read when Prometheus asks.
@@ -43,14 +45,16 @@ func (t *Times) Replies(link string) func(time.Duration) {
 
 type collector struct {
 	floor  *floor.Floor
-	hub    *live.Hub
+	pages  *live.Hub
 	keeper *upkeep.Keeper
+	uplink *uplink.Uplink // may be nil, like hub
+	hub    *hub.Reader
 }
 
 // Handler serves them all. What cannot be read is left out, since a store in trouble is when the rest matters most.
-func Handler(t *Times, f *floor.Floor, hub *live.Hub, keeper *upkeep.Keeper) http.Handler {
+func Handler(t *Times, f *floor.Floor, pages *live.Hub, keeper *upkeep.Keeper, up *uplink.Uplink, reader *hub.Reader) http.Handler {
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(t.replies, t.commits, collector{f, hub, keeper}, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	registry.MustRegister(t.replies, t.commits, collector{f, pages, keeper, up, reader}, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{ErrorHandling: promhttp.ContinueOnError, MaxRequestsInFlight: 4})
 }
 
@@ -76,17 +80,21 @@ func one(is bool) float64 {
 	return 0
 }
 
+const gauge, counter = prometheus.GaugeValue, prometheus.CounterValue
+
 func (c collector) Collect(out chan<- prometheus.Metric) {
-	const gauge, counter = prometheus.GaugeValue, prometheus.CounterValue
 	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Second)
 	defer cancel()
 	s := sink(out)
-	s.add(gauge, "viewers", "Open live pages.", float64(c.hub.Viewers()))
+	s.add(gauge, "viewers", "Open live pages.", float64(c.pages.Viewers()))
 	s.add(gauge, "store_writable", "Whether the store can write.", one(c.keeper.Store.Trouble() == nil))
 	for _, l := range c.floor.Health() {
 		s.add(gauge, "link_up", "Whether a link is connected.", one(l.Connected), "link", l.ID, "line", l.Line, "protocol", l.Protocol)
 	}
-	links, _ := c.floor.Links(ctx)
+	var links []plant.Link
+	if c.collectSites(ctx, s); c.hub == nil {
+		links, _ = c.floor.Links(ctx)
+	}
 	for _, l := range links {
 		s.add(counter, "messages_received_total", "Messages from the machine.", float64(l.Received), "link", l.ID)
 		s.add(counter, "messages_unreadable_total", "Those that could not be read.", float64(l.Unreadable), "link", l.ID)

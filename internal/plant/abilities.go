@@ -63,10 +63,10 @@ func FindAction(actions []Action, name string) (Action, error) {
 
 // Zone is a heated zone. Its fields name values.
 type Zone struct {
-	Name      string
-	SetPoint  string
-	Actual    string
-	Others    []string // shown with it
-	Alarm     string   // the code of the alarm that it raises outside its tolerance
-	Tolerance float64  // around the set point, in the values' unit
+	Name      string   `json:"name"`
+	SetPoint  string   `json:"set_point"`
+	Actual    string   `json:"actual"`
+	Others    []string `json:"others"`    // shown with it
+	Alarm     string   `json:"alarm"`     // the code of the alarm that it raises outside its tolerance
+	Tolerance float64  `json:"tolerance"` // around the set point, in the values' unit
 }

@@ -74,6 +74,7 @@ func (a Alarm) Active() bool { return a.ClearedAt.IsZero() }
 type AlarmFilter struct {
 	Active         *bool       // nil: both
 	Machines       []MachineID // nil: all
+	Site           string      // on a hub; "": all
 	Code, Person   string      // Person has acknowledged or closed it
 	Unacknowledged bool        // and still wants it: not raised on the shelf, nor repeated since
 	Handled        bool        // the others

@@ -26,6 +26,7 @@ const (
 	SubjectTraffic
 	SubjectLinks // up or down
 	SubjectStore // whether it can write
+	SubjectSites // on a hub, which are heard
 )
 
 // Change says that facts on a link have changed, and no more: whoever cares

@@ -64,9 +64,9 @@ const (
 
 // Outcome is a command's status with its reason in words.
 type Outcome struct {
-	Status CommandStatus
-	Detail string
-	Caveat string // why an accepted command may not have had its effect
+	Status CommandStatus `json:"status"`
+	Detail string        `json:"detail"`
+	Caveat string        `json:"caveat"` // why an accepted command may not have had its effect
 }
 
 // Order is a stored command on its way to a machine.

@@ -23,11 +23,12 @@ const (
 
 // Gauge is a material or tool as a machine describes it.
 type Gauge struct {
-	Kind       ConsumableKind
-	Code, Name string
-	Condition  Condition
-	Level      string   // a counter that may run up or down; "" if not reported
-	Number     *float64 // Level, if it is one
+	Kind      ConsumableKind `json:"kind"`
+	Code      string         `json:"code"`
+	Name      string         `json:"name"`
+	Condition Condition      `json:"condition"`
+	Level     string         `json:"level"`  // a counter that may run up or down; "" if not reported
+	Number    *float64       `json:"number"` // Level, if it is one
 }
 
 // Consumable is one stay of a material or tool in a module.
@@ -50,7 +51,8 @@ func (c Consumable) UsedIn(s Step) bool {
 
 // ConsumableSeen puts a material or tool into its module, updates it or takes it out.
 type ConsumableSeen struct {
-	Origin
+	Origin `json:"-"`
 	Gauge
-	InUse, Removed bool
+	InUse   bool `json:"in_use"`
+	Removed bool `json:"removed"`
 }

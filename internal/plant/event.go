@@ -21,81 +21,88 @@ type Origin struct {
 
 func (o Origin) origin() Origin { return o }
 
+// Locate sets where an event happened, which its JSON leaves out.
+func (o *Origin) Locate(at Origin) { *o = at }
+
 // OriginOf returns where an event happened.
 func OriginOf(e Event) Origin { return e.origin() }
 
 // LinkLost starts a time without data: modules turn unknown and active alarms
 // unconfirmed. It concerns the whole link.
 type LinkLost struct {
-	Origin
-	Since time.Time
+	Origin `json:"-"`
+	Since  time.Time `json:"since"`
 }
 
 // ContactLost is LinkLost for one module or, without one, for one machine, with what is known of its state.
 type ContactLost struct {
-	Origin
-	State  State
-	Native string
+	Origin `json:"-"`
+	State  State  `json:"state"`
+	Native string `json:"native"`
 }
 
 // FormChosen says whether a machine counts as a whole or by its modules. What the other form had told is put away.
 type FormChosen struct {
-	Origin
-	Whole bool
+	Origin `json:"-"`
+	Whole  bool `json:"whole"`
 }
 
 // MachineSeen carries what a machine says about itself in passing.
 type MachineSeen struct {
-	Origin
-	Line  string
-	Clock time.Time // zero if it sent none
+	Origin `json:"-"`
+	Line   string    `json:"line"`
+	Clock  time.Time `json:"clock,omitzero"` // zero if it sent none
 }
 
 // ModuleNamed gives a module a label, and a frame that it shares with its neighbours.
 type ModuleNamed struct {
-	Origin
-	Label, Frame string
+	Origin `json:"-"`
+	Label  string `json:"label"`
+	Frame  string `json:"frame"`
 }
 
 // ProductSelected is the program of a machine that has one for all its modules.
 type ProductSelected struct {
-	Origin
-	Name string
+	Origin `json:"-"`
+	Name   string `json:"name"`
 }
 
 // StateChanged puts a module in a state.
 type StateChanged struct {
-	Origin
-	State  State
-	Native string
+	Origin `json:"-"`
+	State  State     `json:"state"`
+	Native string    `json:"native"`
+	Since  time.Time `json:"since,omitzero"` // only where it is restated
 }
 
 // AlarmRaised starts an alarm, or confirms one that is active.
 type AlarmRaised struct {
-	Origin
-	Code, SubCode string
-	Text          string
-	Severity      Severity
+	Origin   `json:"-"`
+	Code     string   `json:"code"`
+	SubCode  string   `json:"sub_code"`
+	Text     string   `json:"text"`
+	Severity Severity `json:"severity"`
 }
 
 // AlarmCleared ends an alarm. A missing SubCode on either side matches any.
 type AlarmCleared struct {
-	Origin
-	Code, SubCode string
-	All           bool // whatever their code, but for shortages
+	Origin  `json:"-"`
+	Code    string `json:"code"`
+	SubCode string `json:"sub_code"`
+	All     bool   `json:"all"` // whatever their code, but for shortages
 }
 
 // AlarmsListed is every alarm that a machine has set: it confirms or raises
 // those, and clears the others except those with a code in Ours.
 type AlarmsListed struct {
-	Origin
-	Set  []AlarmRaised
-	Ours []string // raised by Linewatch; the machine knows nothing of them
+	Origin `json:"-"`
+	Set    []AlarmRaised `json:"set"`
+	Ours   []string      `json:"ours"` // raised by Linewatch; the machine knows nothing of them
 }
 
 // CommandAnswered is the machine's answer to an Order.
 type CommandAnswered struct {
-	Origin
-	Order int64
+	Origin `json:"-"`
+	Order  int64 `json:"order"`
 	Outcome
 }

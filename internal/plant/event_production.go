@@ -2,28 +2,28 @@ package plant
 
 // ProgramChanged loads a program on a lane, with the parts that it takes from each slot.
 type ProgramChanged struct {
-	Origin
+	Origin `json:"-"`
 	Lane
-	Slots []JobSlot
+	Slots []JobSlot `json:"slots"`
 }
 
 // ProgramNamed is a program that a module mentions without its lane.
 type ProgramNamed struct {
-	Origin
-	Program string
+	Origin  `json:"-"`
+	Program string `json:"program"`
 }
 
 // JobSlot is a position that a program uses, with the parts allowed there.
 type JobSlot struct {
 	Position
-	Parts []string
+	Parts []string `json:"parts"`
 }
 
 // BOMListed gives a program's bill of materials.
 type BOMListed struct {
-	Origin
-	Program string
-	Items   []BOMItem
+	Origin  `json:"-"`
+	Program string    `json:"program"`
+	Items   []BOMItem `json:"items"`
 }
 
 // BOMItem is one reference on one board of a panel.
@@ -36,48 +36,49 @@ type BOMItem struct {
 // Panel names a panel by the running number that all modules of a machine give it.
 type Panel struct {
 	Lane
-	Serial string
-	Pass   bool // carried through without work
+	Serial string `json:"serial"`
+	Pass   bool   `json:"pass"` // carried through without work
 }
 
 // PanelStarted is a module beginning work on a panel.
 type PanelStarted struct {
-	Origin
-	Panel Panel
+	Origin `json:"-"`
+	Panel  Panel `json:"panel"`
 }
 
 // PanelCompleted is a module finishing work on a panel.
 type PanelCompleted struct {
-	Origin
-	Panel         Panel
-	Boards        int
-	Skipped       int
-	ReportedCycle string // as sent: its unit is the vendor's
+	Origin        `json:"-"`
+	Panel         Panel  `json:"panel"`
+	Boards        int    `json:"boards"`
+	Skipped       int    `json:"skipped"`
+	ReportedCycle string `json:"reported_cycle"` // as sent: its unit is the vendor's
 }
 
 // BoardsCounted gives a completed panel its boards.
 type BoardsCounted struct {
-	Origin
-	Panel           Panel
-	Boards, Skipped int
+	Origin  `json:"-"`
+	Panel   Panel `json:"panel"`
+	Boards  int   `json:"boards"`
+	Skipped int   `json:"skipped"`
 }
 
 // PanelEntered is a panel with a barcode going into a machine.
 type PanelEntered struct {
-	Origin
+	Origin `json:"-"`
 	Lane
-	Barcode string
-	Reading Reading
+	Barcode string  `json:"barcode"`
+	Reading Reading `json:"reading"`
 }
 
 // PanelLeft is a panel with a barcode coming out of a machine.
 type PanelLeft struct {
-	Origin
+	Origin `json:"-"`
 	Lane
-	Barcode    string
-	Reading    Reading
-	Side       Side
-	Complete   bool
-	Sources    []Source
-	Placements []Placement
+	Barcode    string      `json:"barcode"`
+	Reading    Reading     `json:"reading"`
+	Side       Side        `json:"side"`
+	Complete   bool        `json:"complete"`
+	Sources    []Source    `json:"sources"`
+	Placements []Placement `json:"placements"`
 }

@@ -74,17 +74,19 @@ const (
 
 // Sighting is what a module says about an item.
 type Sighting struct {
-	Name, Tracking   string
-	Module, Position string
-	Good             *bool
-	Data             string
-	Last             bool // with Completed: it has left the machine
-	Parts            []Sighting
+	Name     string     `json:"name"`
+	Tracking string     `json:"tracking"`
+	Module   string     `json:"module"`
+	Position string     `json:"position"`
+	Good     *bool      `json:"good"`
+	Data     string     `json:"data"`
+	Last     bool       `json:"last"` // with Completed: it has left the machine
+	Parts    []Sighting `json:"parts"`
 }
 
 // ItemsSeen concerns the lot that started last. Told twice, it counts once.
 type ItemsSeen struct {
-	Origin
-	Phase Phase
-	Items []Sighting
+	Origin `json:"-"`
+	Phase  Phase      `json:"phase"`
+	Items  []Sighting `json:"items"`
 }

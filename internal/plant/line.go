@@ -35,22 +35,11 @@ func (l Layout) Plan(id string) (LinePlan, bool) {
 	return l[i], true
 }
 
-// LineOf returns the ID of a machine's line, or "" if its link is no longer configured.
-func (l Layout) LineOf(machine MachineID) string {
-	home, link := "", machine.Link()
-	for _, p := range l {
-		if slices.Contains(p.Claims, machine) {
-			return p.ID
-		}
-		if slices.Contains(p.Links, link) {
-			home = p.ID
-		}
-	}
-	return home
-}
-
 // CountsAt reports whether a machine is the one that is configured to count the output.
-func (p LinePlan) CountsAt(m Machine) bool { return p.OutputAt == m.Name || p.OutputAt == string(m.ID) }
+func (p LinePlan) CountsAt(m Machine) bool {
+	_, id := SiteOf(m.ID)
+	return p.OutputAt == m.Name || p.OutputAt == string(id)
+}
 
 // Sources returns every link that may carry a machine of the line.
 func (p LinePlan) Sources() []string {

@@ -43,6 +43,7 @@ type Lot struct {
 // LotFilter selects lots, newest first.
 type LotFilter struct {
 	Machines []MachineID // nil: all
+	Site     string      // on a hub; "": all
 	Status   LotStatus
 	Open     bool      // only those that may still run
 	Search   string    // in name and product
@@ -61,31 +62,34 @@ type Extremes struct {
 // is doing. It is for machines that report no start or end of a lot. An empty
 // Name means that none is loaded.
 type LotObserved struct {
-	Origin
-	Name, Product string
-	Quantity      *int
-	State         State
+	Origin   `json:"-"`
+	Name     string `json:"name"`
+	Product  string `json:"product"`
+	Quantity *int   `json:"quantity"`
+	State    State  `json:"state"`
 }
 
 // LotReported is a turn in a lot's life or, without a Status, only its description.
 type LotReported struct {
-	Origin
-	Name, Product string
-	Quantity      *int
-	Status        LotStatus
-	Resumed       bool
-	Custom        []Setting
-	Result        string
+	Origin   `json:"-"`
+	Name     string    `json:"name"`
+	Product  string    `json:"product"`
+	Quantity *int      `json:"quantity"`
+	Status   LotStatus `json:"status"`
+	Resumed  bool      `json:"resumed"`
+	Custom   []Setting `json:"custom"`
+	Result   string    `json:"result"`
 }
 
 // LotsListed is every lot that a machine has.
 type LotsListed struct {
-	Origin
-	Lots []LotReported
+	Origin `json:"-"`
+	Lots   []LotReported `json:"lots"`
 }
 
 // LotRenamed gives an open lot another name.
 type LotRenamed struct {
-	Origin
-	From, To string
+	Origin `json:"-"`
+	From   string `json:"from"`
+	To     string `json:"to"`
 }

@@ -66,8 +66,8 @@ func (m Module) Title() string { return cmp.Or(m.Label, m.ID) }
 
 // Lane is one conveyor through a module, and the program that runs on it.
 type Lane struct {
-	Number  int
-	Program string
+	Number  int    `json:"lane"`
+	Program string `json:"program"`
 }
 
 // Doubt turns the machine's modules and its control state unknown.

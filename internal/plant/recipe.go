@@ -28,10 +28,10 @@ type DocumentFormat struct {
 
 // Recipe is what a machine needs to make one product.
 type Recipe struct {
-	Family   string
-	Name     string
-	Settings []Setting
-	Body     string // of a document
+	Family   string    `json:"family"`
+	Name     string    `json:"name"`
+	Settings []Setting `json:"settings"`
+	Body     string    `json:"body"` // of a document
 }
 
 // CheckName refuses a name that the machines could not take.
@@ -135,34 +135,35 @@ func Changes(older, newer []Setting) []Difference {
 
 // RecipesListed names every recipe that a machine has.
 type RecipesListed struct {
-	Origin
-	Family string
-	Names  []string
+	Origin `json:"-"`
+	Family string   `json:"family"`
+	Names  []string `json:"names"`
 }
 
 // RecipeRead is a recipe as it is on a machine now.
 type RecipeRead struct {
-	Origin
+	Origin `json:"-"`
 	Recipe
 }
 
 // RecipeTouched says that a recipe on a machine has changed, and not how.
 type RecipeTouched struct {
-	Origin
-	Family, Name string
-	Gone         bool
-	ByHost       bool // and so it is no drift
+	Origin `json:"-"`
+	Family string `json:"family"`
+	Name   string `json:"name"`
+	Gone   bool   `json:"gone"`
+	ByHost bool   `json:"by_host"` // and so it is no drift
 }
 
 // RecipeOffered adds a machine's recipe to the library, unless it equals the latest version.
 type RecipeOffered struct {
-	Origin
+	Origin `json:"-"`
 	Recipe
-	Order int64 // the command that fetched it; 0 if the machine sent it unasked
+	Order int64 `json:"order"` // the command that fetched it; 0 if the machine sent it unasked
 }
 
 // RecipeAgreed makes the library version with this content the one that the machine is meant to have.
 type RecipeAgreed struct {
-	Origin
+	Origin `json:"-"`
 	Recipe
 }

@@ -61,9 +61,9 @@ type Reel struct {
 
 // Place is a slot of a machine.
 type Place struct {
-	Machine     MachineID
-	MachineName string
-	Module      string
+	Machine     MachineID `json:"-"`
+	MachineName string    `json:"-"`
+	Module      string    `json:"-"`
 	Position
 }
 

@@ -94,13 +94,13 @@ func (s Slot) Number() string {
 
 // Counts are the results of attempts to pick parts.
 type Counts struct {
-	Picks     int
-	Misses    int // all failed attempts; the rest are its causes
-	Vision    int
-	Rejected  int
-	Dropped   int
-	Rescanned int
-	NoPickup  int
+	Picks     int `json:"picks"`
+	Misses    int `json:"misses"` // all failed attempts; the rest are its causes
+	Vision    int `json:"vision"`
+	Rejected  int `json:"rejected"`
+	Dropped   int `json:"dropped"`
+	Rescanned int `json:"rescanned"`
+	NoPickup  int `json:"no_pickup"`
 }
 
 // MissRate returns misses over picks, and false if nothing was picked.
@@ -145,12 +145,12 @@ const (
 
 // Picker is a head, nozzle, feeder or part with its counts.
 type Picker struct {
-	MachineName string
-	Elsewhere   int // how many other places it was in
-	Module      string
-	Place       string // head number, nozzle station and pit, or stage and slot
-	Serial      string
-	Model       string
+	MachineName string `json:"-"`
+	Elsewhere   int    `json:"-"` // how many other places it was in
+	Module      string `json:"-"`
+	Place       string `json:"place"` // head number, nozzle station and pit, or stage and slot
+	Serial      string `json:"serial"`
+	Model       string `json:"model"`
 	Counts
 }
 
@@ -163,14 +163,14 @@ type PickFilter struct {
 
 // PickFault is one placement that failed.
 type PickFault struct {
-	At     time.Time
-	Module string
+	At     time.Time `json:"-"`
+	Module string    `json:"-"`
 	Position
-	Head      int
-	Holder    int
-	Reference string
-	Code      string
-	SubCode   string
+	Head      int    `json:"head"`
+	Holder    int    `json:"holder"`
+	Reference string `json:"reference"`
+	Code      string `json:"code"`
+	SubCode   string `json:"sub_code"`
 }
 
 // FeederList is the set-up that a job needs, as its machine gave it.

@@ -17,30 +17,34 @@ type TerminalMessage struct {
 
 // MessageShown is a machine putting an order's text on its screen.
 type MessageShown struct {
-	Origin
-	Order    int64
-	Text     string
-	Ticket   string // what a MessageAnswered will refer to
-	Replaces bool   // the screen holds one message only
+	Origin   `json:"-"`
+	Order    int64  `json:"order"`
+	Text     string `json:"text"`
+	Ticket   string `json:"ticket"`   // what a MessageAnswered will refer to
+	Replaces bool   `json:"replaces"` // the screen holds one message only
 }
 
 // MessageRecognised is the operator confirming the message on the screen.
-type MessageRecognised struct{ Origin }
+type MessageRecognised struct {
+	Origin `json:"-"`
+}
 
 // OperatorSaid is text that the operator typed at the machine.
 type OperatorSaid struct {
-	Origin
-	Text string
+	Origin `json:"-"`
+	Text   string `json:"text"`
 }
 
 // MessageAnswered is the operator choosing a button.
 type MessageAnswered struct {
-	Origin
-	Ticket, Answer string
+	Origin `json:"-"`
+	Ticket string `json:"ticket"`
+	Answer string `json:"answer"`
 }
 
 // MessageRefused is a machine taking back its word that it would show a message.
 type MessageRefused struct {
-	Origin
-	Ticket, Detail string
+	Origin `json:"-"`
+	Ticket string `json:"ticket"`
+	Detail string `json:"detail"`
 }

@@ -1,6 +1,8 @@
 package plant
 
 import (
+	"fmt"
+	"slices"
 	"strings"
 	"time"
 )
@@ -24,12 +26,26 @@ const (
 	Unread          // it could be any panel
 )
 
+// Readings are the words for them.
+var Readings = []string{"read", "stamped", "unread"}
+
+// MarshalText implements encoding.TextMarshaler.
+func (r Reading) MarshalText() ([]byte, error) { return []byte(Readings[r]), nil }
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (r *Reading) UnmarshalText(text []byte) error { return readWord(r, Readings, text) }
+
 // Source is a reel in a slot, as a check-out names it.
 type Source struct {
-	Module string
+	Module string `json:"module"`
 	Position
-	Part, Feeder, Reel              string
-	Vendor, Lot, DateCode, Lighting string
+	Part     string `json:"part"`
+	Feeder   string `json:"feeder"`
+	Reel     string `json:"reel"`
+	Vendor   string `json:"vendor"`
+	Lot      string `json:"lot"`
+	DateCode string `json:"date_code"`
+	Lighting string `json:"lighting"`
 }
 
 // PickResult is what became of a part.
@@ -45,8 +61,24 @@ const (
 	OtherResult
 )
 
-func (r PickResult) String() string {
-	return [...]string{"placed", "vision_error", "rejected", "dropped", "not_picked", "unknown"}[min(r, OtherResult)]
+// PickResults are the words for them.
+var PickResults = []string{"placed", "vision_error", "rejected", "dropped", "not_picked", "unknown"}
+
+func (r PickResult) String() string { return PickResults[min(r, OtherResult)] }
+
+// MarshalText implements encoding.TextMarshaler.
+func (r PickResult) MarshalText() ([]byte, error) { return []byte(r.String()), nil }
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (r *PickResult) UnmarshalText(text []byte) error { return readWord(r, PickResults, text) }
+
+func readWord[T PickResult | Reading](into *T, words []string, text []byte) error {
+	i := slices.Index(words, string(text))
+	if i < 0 {
+		return fmt.Errorf("%.40q is not one of %v", text, words)
+	}
+	*into = T(i)
+	return nil
 }
 
 // OnPanel reports whether a recall must count the part.
@@ -54,11 +86,11 @@ func (r PickResult) OnPanel() bool { return r == Placed || r == OtherResult }
 
 // Placement is one attempt to place a part. A machine that reports by slot gives no Reference or Board, and a Count above 1.
 type Placement struct {
-	Source    int // index into the passage's sources
-	Board     int
-	Reference string
-	Result    PickResult
-	Count     int
+	Source    int        `json:"source"` // index into the passage's sources
+	Board     int        `json:"board"`
+	Reference string     `json:"reference"`
+	Result    PickResult `json:"result"`
+	Count     int        `json:"count"`
 }
 
 // Passage is one panel's way through one machine.
@@ -77,6 +109,7 @@ type Passage struct {
 type TracedPanel struct {
 	Number   int64
 	ID       string
+	Site     string // on a hub
 	NoRead   bool
 	At       time.Time // of its first check-out
 	Sides    []Side    // in a search by material, those that got it
@@ -86,7 +119,10 @@ type TracedPanel struct {
 }
 
 // ReelOrLot is a reel or a vendor's lot to trace; one of the two is set.
-type ReelOrLot struct{ Reel, Lot string }
+type ReelOrLot struct {
+	Reel, Lot string
+	Site      string // on a hub, the only one to look at; "" for all
+}
 
 // Forecast is when a slot will run out, if its module keeps its pace.
 type Forecast struct {
@@ -101,6 +137,7 @@ type Forecast struct {
 type Reach struct {
 	Panels             int
 	Reels, Parts, Lots []string
+	Sites              []string // on a hub
 }
 
 // Clone frees a source from the message that its text was cut from.

@@ -17,15 +17,15 @@ const WholeMachine = "main"
 
 // Value is one variable of a machine, as last read.
 type Value struct {
-	Name     string
-	Label    string
-	Unit     string
-	Text     string   // as shown: the number, or a code's words
-	Number   *float64 // nil if it is none
-	Constant bool     // a setting, not a measurement
-	Trend    bool     // its history is kept
-	At       time.Time
-	Stale    bool // there has been a gap since At
+	Name     string    `json:"name"`
+	Label    string    `json:"label"`
+	Unit     string    `json:"unit"`
+	Text     string    `json:"text"`     // as shown: the number, or a code's words
+	Number   *float64  `json:"number"`   // nil if it is none
+	Constant bool      `json:"constant"` // a setting, not a measurement
+	Trend    bool      `json:"trend"`    // its history is kept
+	At       time.Time `json:"-"`
+	Stale    bool      `json:"-"` // there has been a gap since At
 }
 
 // FindValue returns the value with this name. One that was never read is Stale.
@@ -53,20 +53,20 @@ type Trend struct {
 
 // ControlChanged tells who is in charge.
 type ControlChanged struct {
-	Origin
-	Control Control
-	Native  string
+	Origin  `json:"-"`
+	Control Control `json:"control"`
+	Native  string  `json:"native"`
 }
 
 // ValuesRead carries variables. Their At and Stale are the store's to set.
 type ValuesRead struct {
-	Origin
-	Values  []Value
-	Holding bool // the process is meant to be at its set points
+	Origin  `json:"-"`
+	Values  []Value `json:"values"`
+	Holding bool    `json:"holding"` // the process is meant to be at its set points
 }
 
 // ValuesLost names variables that a machine was asked for and did not give.
 type ValuesLost struct {
-	Origin
-	Names []string
+	Origin `json:"-"`
+	Names  []string `json:"names"`
 }

@@ -78,15 +78,17 @@ const VerifyCode = "VERIFY"
 
 // Verdict is one check of a slot or a panel.
 type Verdict struct {
-	ID int64
-	At time.Time
+	ID int64     `json:"-"`
+	At time.Time `json:"-"`
 	Place
-	Occasion            Occasion
-	Feeder, Reel, Panel string
-	Finding             Finding
-	Reason              string
-	Refused             bool   // the machine was told not to go on
-	User                string // who scanned; "" if the machine asked
+	Occasion Occasion `json:"occasion"`
+	Feeder   string   `json:"feeder"`
+	Reel     string   `json:"reel"`
+	Panel    string   `json:"panel"`
+	Finding  Finding  `json:"finding"`
+	Reason   string   `json:"reason"`
+	Refused  bool     `json:"refused"` // the machine was told not to go on
+	User     string   `json:"user"`    // who scanned; "" if the machine asked
 }
 
 // VerdictFilter selects verdicts, newest first.
@@ -99,8 +101,8 @@ type VerdictFilter struct {
 
 // Judged is verdicts on slots of one module, or on a panel.
 type Judged struct {
-	Origin
-	Verdicts []Verdict
+	Origin   `json:"-"`
+	Verdicts []Verdict `json:"verdicts"`
 }
 
 // Hold keeps a panel out of the machines of enforcing links.

@@ -9,7 +9,7 @@ import (
 
 // alarmWords joins the catalogue's entry t for the alarm a of the machine m.
 const alarmWords = ` LEFT JOIN alarm_text t ON t.key = ltrim(upper(a.code), '0')
-	AND t.link = (SELECT max(link) FROM alarm_text WHERE link IN (m.link, '') AND key = ltrim(upper(a.code), '0'))`
+	AND t.link = (SELECT max(link) FROM alarm_text WHERE link IN (m.link, substr(m.link, 1, instr(m.link, '~'))) AND key = ltrim(upper(a.code), '0'))`
 
 const shelfOfAlarm = ` LEFT JOIN shelf h ON (h.machine, h.module, h.code) = (a.machine, a.module, a.code)`
 
@@ -42,6 +42,7 @@ func (s *Store) Alarms(ctx context.Context, f plant.AlarmFilter) ([]plant.Alarm,
 	w.and(f.Grouped, `NOT a.repeated`)
 	w.and(f.Machines != nil, `m.key IN (SELECT value FROM json_each(?))`, list(f.Machines))
 	w.and(!f.To.IsZero(), `a.raised_at <= ? AND (a.cleared_at IS NULL OR a.cleared_at >= ?)`, f.To.UnixMilli(), f.From.UnixMilli())
+	w.and(f.Site != "", `m.site = ?`, f.Site)
 	w.and(f.Code != "", `a.code = ? COLLATE NOCASE`, f.Code)
 	w.and(f.Person != "", `? COLLATE NOCASE IN (a.acknowledged_by, a.closed_by)`, f.Person)
 	w.and(f.Search != "", `concat_ws(' ', a.code, a.sub_code, a.text, t.text, t.local, a.note) LIKE ? ESCAPE '\'`, contains(f.Search))

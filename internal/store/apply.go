@@ -21,17 +21,34 @@ func (s scene) touch(subjects plant.Subject) { s.tx.touch(s.link, subjects) }
 // apply stores the effects of one event. Machines and modules come into being
 // when an event first names them.
 func (t *tx) apply(link string, at time.Time, event plant.Event) error {
-	switch e := event.(type) {
-	case plant.LinkLost:
+	if e, lost := event.(plant.LinkLost); lost {
 		return t.loseLink(link, e.Since)
-	case plant.CommandAnswered:
+	}
+	if e, answered := event.(plant.CommandAnswered); answered {
+		t.tell(link, at, e)
 		return t.answerCommand(link, at, e)
 	}
+	added := t.added
 	s, err := t.locate(link, at, plant.OriginOf(event))
 	if err != nil {
 		return err
 	}
+	if t.telling && (t.added != added || !s.knows(event)) {
+		t.tell(link, at, event)
+	}
 	return s.apply(event)
+}
+
+// knows is true of what machines say with every message or sample, when it is no news.
+func (s scene) knows(event plant.Event) bool {
+	switch e := event.(type) {
+	case plant.MachineSeen:
+		line, drift := s.seen(e)
+		return line == s.machine.nativeLine && drift == s.machine.drift
+	case plant.StateChanged:
+		return e.State == s.module.state && e.Native == s.module.native
+	}
+	return false
 }
 
 func (s scene) apply(event plant.Event) error {

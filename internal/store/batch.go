@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -81,6 +82,7 @@ func (w *writer) transact(batch []*job, losses map[string]loss, isolate bool) (e
 		return err
 	}
 	defer func() {
+		t.untell(0)
 		clear(t.logged)
 		if t.logged = t.logged[:0]; err != nil {
 			_ = t.exec("ROLLBACK") // after some errors SQLite has rolled back already
@@ -105,7 +107,13 @@ func (w *writer) transact(batch []*job, losses map[string]loss, isolate bool) (e
 	if err := t.saveMessages(); err != nil {
 		return err
 	}
-	return t.exec("COMMIT")
+	if err := t.saveTold(); err != nil {
+		return err
+	}
+	if err = t.exec("COMMIT"); err == nil && len(t.told) > 0 {
+		nudge(w.outgoing)
+	}
+	return err
 }
 
 // probe makes a commit write something.
@@ -129,27 +137,32 @@ func withGaps(batch []*job, losses map[string]loss) []*job {
 
 // runIsolated undoes a failed job alone. Of a report it keeps the message, with the reason.
 func (w *writer) runIsolated(j *job) error {
-	t := w.tx
+	failure, err := w.tx.isolate(j)
+	if j.err = nil; failure != nil && j.run != nil {
+		j.err = failure
+	} else if failure != nil {
+		w.log.Warn("message not applied", "link", j.report.Link, "message", j.report.Name, "reason", failure)
+		message := j.report.Message
+		message.Problem = "not applied: " + failure.Error()
+		w.tx.addMessage(&message, j.body)
+	}
+	return err
+}
+
+// isolate runs a job in a savepoint. It returns why the job was undone, or else why the transaction cannot go on.
+func (t *tx) isolate(j *job) (failure, err error) {
 	if err := t.exec("SAVEPOINT job"); err != nil {
-		return err
+		return nil, err
 	}
-	if err := j.attempt(t); diskFault(err) {
-		return err
-	} else if err != nil {
+	told := len(t.told)
+	if failure = j.attempt(t); diskFault(failure) {
+		return nil, failure
+	} else if failure != nil {
 		t.forget()
-		if err := t.exec("ROLLBACK TO job"); err != nil {
-			return err
-		}
-		if j.run != nil {
-			j.err = err
-		} else {
-			w.log.Warn("message not applied", "link", j.report.Link, "message", j.report.Name, "reason", err)
-			message := j.report.Message
-			message.Problem = "not applied: " + err.Error()
-			t.addMessage(&message, j.body)
-		}
+		t.untell(told)
+		err = t.exec("ROLLBACK TO job")
 	}
-	return t.exec("RELEASE job")
+	return failure, cmp.Or(err, t.exec("RELEASE job"))
 }
 
 func (j *job) attempt(t *tx) (err error) {

@@ -3,6 +3,8 @@ package store
 import (
 	"context"
 	"encoding/json"
+	"slices"
+	"time"
 
 	"linewatch/internal/plant"
 )
@@ -16,17 +18,25 @@ func (s *Store) ImportAlarmTexts(ctx context.Context, link string, texts []plant
 		return err
 	}
 	return s.write(ctx, func(t *tx) error {
-		t.touch("", plant.SubjectAlarms)
-		return t.exec(`INSERT OR REPLACE INTO alarm_text (link, key, code, text, local, severity)
-			SELECT ?, ltrim(value ->> 'Code', '0'), value ->> 'Code', value ->> 'Text', value ->> 'Local', value ->> 'Severity'
-			FROM json_each(?)`, link, string(rows))
+		for some := range slices.Chunk(texts, perEvent) {
+			t.tell(link, time.Now(), plant.AlarmTextsImported{Texts: some})
+		}
+		return t.importAlarmTexts(link, rows)
 	})
+}
+
+func (t *tx) importAlarmTexts(link string, rows []byte) error {
+	t.touch("", plant.SubjectAlarms)
+	return t.exec(`INSERT OR REPLACE INTO alarm_text (link, key, code, text, local, severity)
+		SELECT ?, ltrim(value ->> 'code', '0'), value ->> 'code', value ->> 'text', value ->> 'local', value ->> 'severity'
+		FROM json_each(?) WHERE value IS NOT NULL`, link, string(rows))
 }
 
 // RemoveAlarmTexts deletes the catalogue of a link, or with "" the one for every link.
 func (s *Store) RemoveAlarmTexts(ctx context.Context, link string) error {
 	return s.write(ctx, func(t *tx) error {
 		t.touch("", plant.SubjectAlarms)
+		t.tell(link, time.Now(), plant.AlarmTextsRemoved{})
 		return t.exec(`DELETE FROM alarm_text WHERE link = ?`, link)
 	})
 }

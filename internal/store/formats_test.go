@@ -43,7 +43,7 @@ func TestADatabaseOfEachReleasedFormatOpensWhole(t *testing.T) {
 				t.Errorf("%s: %s has %d of its %d rows", path, table, got, n)
 			}
 		}
-		panel := must(f.Panel(t.Context(), must(f.LatestPanels(t.Context(), 1))[0].ID, 0))
+		panel := must(f.Panel(t.Context(), must(f.LatestPanels(t.Context(), "", 1))[0].ID, 0))
 		if reel := must(f.Reel(t.Context(), panel.Passages[0].Sources[0].Reel)); must(f.Reach(t.Context(), plant.ReelOrLot{Lot: reel.Lot})).Panels == 0 {
 			t.Errorf("%s: lot %s is on no panel", path, reel.Lot)
 		}

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 
 	"linewatch/internal/plant"
@@ -78,38 +79,47 @@ func (s scene) describeLot(id int64, product string, quantity *int) error {
 // the machine's copy of its recipe equals. If the recipe was loaded with the
 // lot, a copy that has changed since may not be what runs.
 func (s scene) moveLot(id int64, status plant.LotStatus, loaded bool) error {
-	return s.exec(`UPDATE lot SET status = ?1, doubted = 0, ended_at = iif(?3, NULL, ?2),
+	err := s.exec(`UPDATE lot SET status = ?1, doubted = 0, ended_at = iif(?3, NULL, ?2),
 		version = iif(started_at IS NULL AND status = 'created' AND ?1 = 'running', (SELECT max(v.number) FROM held_recipe h
 			JOIN recipe_version v ON (v.family, v.name, v.settings) = (h.family, h.name, h.settings)
 			WHERE h.machine = lot.machine AND h.name = lot.product AND h.read_at IS NOT NULL AND NOT h.gone
 				AND (NOT ?5 OR h.changed_at <= lot.created_at)), version),
 		started_at = coalesce(started_at, iif(?1 = 'running', ?2, NULL)) WHERE id = ?4`, status, s.at, status.Open(), id, loaded)
+	return cmp.Or(err, tellRows(s.tx, func(r row, l *linked[plant.LotVersioned]) error {
+		return r.Scan(&l.link, &l.event.Machine, &l.event.Name, &l.event.Version)
+	},
+		`SELECT m.link, m.name, l.name, version FROM lot l JOIN machine m ON m.id = l.machine WHERE l.id = ? AND started_at = ? AND version IS NOT NULL`, id, s.at))
 }
 
 const lotColumns = `SELECT l.id, m.key, m.name, l.name, l.product, coalesce(l.version, 0), l.quantity, l.status, l.doubted,
 	l.created_at, l.started_at, l.ended_at, l.custom, l.result, l.items, l.finished, l.good, l.bad
 	FROM lot l JOIN machine m ON m.id = l.machine`
 
-func scanLot(r row, l *plant.Lot) error {
-	return r.Scan(&l.ID, &l.Machine, &l.MachineName, &l.Name, &l.Product, &l.Version, &l.Quantity, &l.Status, &l.Unconfirmed,
+func (s *Store) scanLot(r row, l *plant.Lot) error {
+	err := r.Scan(&l.ID, &l.Machine, &l.MachineName, &l.Name, &l.Product, &l.Version, &l.Quantity, &l.Status, &l.Unconfirmed,
 		instant{&l.CreatedAt}, instant{&l.StartedAt}, instant{&l.EndedAt},
 		document[[]plant.Setting]{&l.Custom}, &l.Result, &l.Items, &l.Finished, &l.Good, &l.Bad)
+	if _, behind := s.writer.behind(l.Machine.Link()); behind && l.Status.Open() {
+		l.Unconfirmed = true
+	}
+	return err
 }
 
 // Lot returns one lot.
 func (s *Store) Lot(ctx context.Context, id int64) (plant.Lot, error) {
-	return one(ctx, s, scanLot, lotColumns+` WHERE l.id = ?`, id)
+	return one(ctx, s, s.scanLot, lotColumns+` WHERE l.id = ?`, id)
 }
 
 // Lots returns a page of lots and the Before of the next page, or 0.
 func (s *Store) Lots(ctx context.Context, f plant.LotFilter) ([]plant.Lot, int64, error) {
 	w := newest("l.id", f.Page)
 	w.and(f.Machines != nil, `m.key IN (SELECT value FROM json_each(?))`, list(f.Machines))
+	w.and(f.Site != "", `m.site = ?`, f.Site)
 	w.and(f.Status != "", `l.status = ?`, f.Status)
 	w.and(f.Open, `l.ended_at IS NULL`)
 	w.and(!f.To.IsZero(), `l.started_at <= ? AND (l.ended_at IS NULL OR l.ended_at >= ?)`, f.To.UnixMilli(), f.From.UnixMilli())
 	w.and(f.Search != "", `(l.name || ' ' || l.product) LIKE ? ESCAPE '\'`, contains(f.Search))
-	lots, err := all(ctx, s, scanLot, lotColumns+w.String()+` ORDER BY l.id DESC LIMIT ?`, append(w.args, f.Limit+1)...)
+	lots, err := all(ctx, s, s.scanLot, lotColumns+w.String()+` ORDER BY l.id DESC LIMIT ?`, append(w.args, f.Limit+1)...)
 	lots, next := cut(lots, f.Page, func(l plant.Lot) int64 { return l.ID })
 	return lots, next, err
 }

@@ -114,6 +114,7 @@ func (s scene) insertWithin(limit int, what, count, insert string, args ...any) 
 		return 0, fmt.Errorf("more than %d %s", limit, what)
 	}
 	s.touch(plant.SubjectStates)
+	s.added++
 	return s.insert(insert, args...)
 }
 
@@ -124,17 +125,22 @@ func (s scene) moduleName() string {
 	return s.module.name
 }
 
-func (s scene) seeMachine(e plant.MachineSeen) error {
+func (s scene) seen(e plant.MachineSeen) (line string, drift time.Duration) {
 	// Stamps have whole seconds and travel for a while: smaller moves are noise.
 	const noise = 3 * time.Second
-	m := s.machine
-	line, drift := m.nativeLine, m.drift
+	line, drift = s.machine.nativeLine, s.machine.drift
 	if e.Line != "" {
 		line = e.Line
 	}
 	if now := e.Clock.Sub(time.UnixMilli(s.at)); !e.Clock.IsZero() && (now-drift).Abs() > noise {
 		drift = now.Round(time.Second)
 	}
+	return line, drift
+}
+
+func (s scene) seeMachine(e plant.MachineSeen) error {
+	m := s.machine
+	line, drift := s.seen(e)
 	if line == m.nativeLine && drift == m.drift {
 		return nil
 	}

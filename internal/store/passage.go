@@ -19,7 +19,10 @@ type sourceKey struct {
 }
 
 // recent is the latest passages with a barcode. Without a limit, panels that all come without an ID would be read through each time.
-const recent = `(SELECT * FROM passage WHERE barcode = ?1 ORDER BY id DESC LIMIT 256)`
+const recent = `(SELECT * FROM passage WHERE barcode = ?1 AND ` + atSameSite + ` ORDER BY id DESC LIMIT 256)`
+
+// atSameSite keeps a hub from taking a passage for one of the site of the machine ?2.
+const atSameSite = `(SELECT site FROM machine WHERE id = passage.machine) = (SELECT site FROM machine WHERE id = ?2)`
 
 const onLane = ` WHERE machine = ?2 AND lane = ?3 AND program = ?4`
 
@@ -66,10 +69,11 @@ func (s scene) leavePanel(e plant.PanelLeft) error {
 		s.exec(`INSERT INTO placements (passage, record) VALUES (?, ?)`, id, record),
 		s.exec(`INSERT OR IGNORE INTO source_panel (source, panel) SELECT value, ? FROM json_each(?)`, panel, string(indexed)),
 		s.learnReels(e))
+	var reels []string
 	for _, x := range fresh {
-		err = cmp.Or(err, s.exec(`UPDATE reel SET used = 1, lot = iif(lot = '', ?, lot) WHERE name = ?`, x.Lot, x.Reel))
+		reels, err = append(reels, x.Reel), cmp.Or(err, s.exec(`UPDATE reel SET used = 1, lot = iif(lot = '', ?, lot) WHERE name = ?`, x.Lot, x.Reel))
 	}
-	return err
+	return cmp.Or(err, s.tellLabels(reels))
 }
 
 // passageOf finds the passage that a check-out ends, or adds it. A machine whose check-out was refused sends it again.
@@ -92,11 +96,11 @@ func (s scene) passageOf(e plant.PanelLeft, record []byte) (id int64, repeated b
 func (s scene) panelOf(e plant.PanelLeft) (panel int64, err error) {
 	switch e.Reading {
 	case plant.Read:
-		panel, _, err = find(s.tx, scalar[int64], `SELECT panel FROM passage INDEXED BY passage_by_barcode WHERE barcode = ? AND panel IS NOT NULL`, e.Barcode)
+		panel, _, err = find(s.tx, scalar[int64], `SELECT panel FROM passage INDEXED BY passage_by_barcode WHERE barcode = ?1 AND panel IS NOT NULL AND `+atSameSite, e.Barcode, s.machine.id)
 	case plant.Stamped:
-		panel, _, err = find(s.tx, scalar[int64], `SELECT panel FROM `+recent+` p WHERE panel IS NOT NULL AND lane = ?2
+		panel, _, err = find(s.tx, scalar[int64], `SELECT panel FROM `+recent+` p WHERE panel IS NOT NULL AND lane = ?4
 			AND machine IN (SELECT id FROM machine WHERE link = ?3)
-			AND NOT EXISTS (SELECT 1 FROM passage WHERE panel = p.panel AND machine = ?4) ORDER BY id`, e.Barcode, e.Number, s.link, s.machine.id)
+			AND NOT EXISTS (SELECT 1 FROM passage WHERE panel = p.panel AND machine = ?2) ORDER BY id`, e.Barcode, s.machine.id, s.link, e.Number)
 	}
 	return panel, err
 }

@@ -7,7 +7,8 @@ import (
 	"linewatch/internal/plant"
 )
 
-func (s scene) changeProgram(e plant.ProgramChanged) error {
+// loadProgram is the part of changeProgram that leaves the slots of the last job alone.
+func (s scene) loadProgram(e plant.ProgramChanged) error {
 	s.touch(plant.SubjectStates | plant.SubjectSlots)
 	changed, err := s.update(`INSERT INTO program_change (module, lane, at, program) SELECT ?1, ?2, ?3, ?4
 		WHERE NOT EXISTS (SELECT 1 FROM lane WHERE module = ?1 AND lane = ?2 AND program = ?4)`,
@@ -37,6 +38,13 @@ func (s scene) changeProgram(e plant.ProgramChanged) error {
 				return err
 			}
 		}
+	}
+	return nil
+}
+
+func (s scene) changeProgram(e plant.ProgramChanged) error {
+	if err := s.loadProgram(e); err != nil {
+		return err
 	}
 	// A machine that lists a job reports all its feeders next, so one from before a gap is gone unless it is named again.
 	if e.Slots != nil {

@@ -24,10 +24,11 @@ func (s *Store) changeReels(ctx context.Context, run func(*tx) error) error {
 func (s *Store) SaveReels(ctx context.Context, by string, changes ...plant.ReelChange) (saved int, err error) {
 	for chunk := range slices.Chunk(changes, reelsPerCommit) {
 		if err := s.changeReels(ctx, func(t *tx) (err error) {
+			var reels []string
 			for _, c := range chunk {
-				err = cmp.Or(err, t.saveReel(c, by))
+				reels, err = append(reels, c.ID), cmp.Or(err, t.saveReel(c, by))
 			}
-			return err
+			return cmp.Or(err, t.tellLabels(reels))
 		}); err != nil {
 			return saved, err
 		}
@@ -52,6 +53,11 @@ func (t *tx) saveReel(c plant.ReelChange, by string) error {
 	if err := t.exec(`UPDATE slot SET lot = iif(?1 = '', lot, ?1), quantity = iif(?2, ?3, quantity), loaded = iif(?2, max(loaded, ?3), loaded)
 		WHERE reel = ?4 AND reel != ''`, c.Lot, c.Recounted, c.Quantity, c.ID); err != nil {
 		return err
+	}
+	if c.Quarantined {
+		if err := t.tellBars(`SELECT 'reel', name, quarantine FROM reel WHERE name = ?`, c.ID); err != nil {
+			return err
+		}
 	}
 	if c.Remounted {
 		if err := t.mountByHand(c.ID, c.Feeder); err != nil {
@@ -121,6 +127,9 @@ func (s *Store) RemoveReel(ctx context.Context, id, by string) error {
 		if reel.Used || reel.Place != nil {
 			return "", plant.Refuse("reel", "%s has been in a machine, so it stays in the register", id)
 		}
+		if t.tell("", time.Now(), plant.ReelsLabelled{Labels: []plant.TraceLabel{{Reel: id}}}); reel.Quarantine != "" {
+			t.tellBar(plant.BarReel, id, "")
+		}
 		return "Removed from the register", t.exec(`DELETE FROM reel WHERE name = ?`, id)
 	})
 }
@@ -133,10 +142,12 @@ func (s *Store) Quarantine(ctx context.Context, m plant.ReelOrLot, reason, by st
 	}
 	if m.Reel != "" {
 		return s.changeReel(ctx, m.Reel, by, func(t *tx, _ plant.Reel) (string, error) {
+			t.tellBar(plant.BarReel, m.Reel, reason)
 			return words, t.exec(`UPDATE reel SET quarantine = ? WHERE name = ?`, reason, m.Reel)
 		})
 	}
 	return s.changeReels(ctx, func(t *tx) error {
+		t.tellBar(plant.BarLot, m.Lot, reason)
 		return cmp.Or(t.exec(`DELETE FROM quarantined_lot WHERE lot = ?`, m.Lot),
 			t.exec(`INSERT INTO quarantined_lot (lot, reason) SELECT ?, ?2 WHERE ?2 != ''`, m.Lot, reason),
 			t.audit(by, plant.AuditLot, m.Lot, words))

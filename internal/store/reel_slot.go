@@ -20,6 +20,7 @@ func (s scene) startReel(e plant.ReelStarted) error {
 	loaded, registered, err := find(s.tx, scalar[int], `SELECT loaded FROM reel WHERE name = ?`, e.Reel)
 	if err == nil && registered {
 		err = s.takeUp(&e)
+		s.retell(e)
 	}
 	if err != nil {
 		return err

@@ -67,11 +67,14 @@ func (s *Store) JobTargets(ctx context.Context, line string) (map[string]plant.J
 // SetJobTarget replaces what is set for a job.
 func (s *Store) SetJobTarget(ctx context.Context, line, program string, target plant.JobTarget, by string) error {
 	return s.write(ctx, func(t *tx) error {
-		t.touch("", plant.SubjectShifts)
-		return cmp.Or(t.exec(`INSERT OR REPLACE INTO job_target (line, program, ideal, per_hour) VALUES (?, ?, ?, ?)`,
-			line, program, target.Ideal.Milliseconds(), target.PerHour),
+		return cmp.Or(t.setTarget(line, program, target), t.tellTargets(`line = ? AND program = ?`, line, program),
 			t.audit(by, plant.AuditShift, line, fmt.Sprintf("Job %s: ideal cycle %v, target %g an hour (0 is not set)", program, target.Ideal, target.PerHour)))
 	})
+}
+
+func (t *tx) setTarget(line, program string, target plant.JobTarget) error {
+	t.touch("", plant.SubjectShifts)
+	return t.exec(`INSERT OR REPLACE INTO job_target (line, program, ideal, per_hour) VALUES (?, ?, ?, ?)`, line, program, target.Ideal.Milliseconds(), target.PerHour)
 }
 
 // AddShiftEntry stores a note or scrap. It refuses scrap that would take the shift's total above its boards.
@@ -82,15 +85,23 @@ func (s *Store) AddShiftEntry(ctx context.Context, e plant.ShiftEntry, of plant.
 		if err == nil && e.Scrap != nil && *e.Scrap > boards-before {
 			return plant.Refuse("scrap", "would be %d in all, which is above the %d that the line made in this shift", uint64(before)+uint64(*e.Scrap), boards)
 		}
-		t.touch("", plant.SubjectShifts)
-		return cmp.Or(err, t.exec(`INSERT INTO shift_entry (line, at, scrap, text, user, written_at) VALUES (?, ?, ?, ?, ?, ?)`,
-			e.Line, e.At.UnixMilli(), e.Scrap, e.Text, e.User, e.WrittenAt.UnixMilli()))
+		return cmp.Or(err, t.addShiftEntry(e))
 	})
+}
+
+func (t *tx) addShiftEntry(e plant.ShiftEntry) error {
+	t.touch("", plant.SubjectShifts)
+	id, err := t.insert(`INSERT INTO shift_entry (line, at, scrap, text, user, written_at) VALUES (?, ?, ?, ?, ?, ?)`,
+		e.Line, e.At.UnixMilli(), e.Scrap, e.Text, e.User, e.WrittenAt.UnixMilli())
+	return cmp.Or(err, t.tellShiftEntry(id, false))
 }
 
 // RemoveShiftEntry takes an entry back. Its words stay in the audit trail.
 func (s *Store) RemoveShiftEntry(ctx context.Context, line string, id int64, by string) error {
 	return s.write(ctx, func(t *tx) error {
+		if err := t.tellShiftEntry(id, true); err != nil {
+			return err
+		}
 		words, found, err := find(t, scalar[string], `DELETE FROM shift_entry WHERE id = ? AND line = ?
 			RETURNING 'Removed ' || coalesce('scrap of ' || scrap, 'a note') || ' by ' || user || ': ' || text`, id, line)
 		if err != nil || !found {

@@ -1,7 +1,6 @@
 package store
 
 import (
-	"cmp"
 	"context"
 	"time"
 
@@ -47,6 +46,10 @@ func (s *Store) LapseAlarms(ctx context.Context, now time.Time) error {
 	}
 	return s.write(ctx, func(t *tx) error {
 		t.touch("", plant.SubjectAlarms|plant.SubjectSlots)
-		return cmp.Or(t.unshelve(now), t.exec(`UPDATE alarm SET cleared_at = lapses_at, lapsed = 1, unconfirmed = 0`+due, now.UnixMilli()))
+		if err := t.unshelve(now); err != nil {
+			return err
+		}
+		_, err := t.amendAlarms(`UPDATE alarm SET cleared_at = lapses_at, lapsed = 1, unconfirmed = 0`+due, now.UnixMilli())
+		return err
 	})
 }

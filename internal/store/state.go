@@ -96,6 +96,7 @@ func (t *tx) loseLink(link string, since time.Time) error {
 	const known = `machine IN ` + machines + ` AND (state != 'unknown' OR native != '')`
 	t.touch(link, plant.SubjectStates|plant.SubjectAlarms|plant.SubjectSlots|plant.SubjectLots|plant.SubjectValues|plant.SubjectRecipes|
 		plant.SubjectConsumables|plant.SubjectOperators)
+	t.tell(link, time.Now(), plant.LinkLost{Since: since.UTC()})
 	maps.DeleteFunc(t.machines, func(key machineKey, _ *machineRow) bool { return key.link == link })
 	waiting, err := gather(t, func(r row, o *moduleRow) error { return r.Scan(&o.id, changesOf{&o.recent}) },
 		`SELECT id, recent FROM module WHERE recent IS NOT NULL AND machine IN `+machines, link)

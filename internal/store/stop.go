@@ -64,6 +64,10 @@ func (s *Store) Stop(ctx context.Context, id int64) (plant.Stop, error) {
 func (s *Store) ExplainStop(ctx context.Context, id int64, reason, note, by string) error {
 	return s.write(ctx, func(t *tx) error {
 		t.touch("", plant.SubjectShifts)
-		return t.updateOne(`UPDATE stop SET reason = ?, note = ?, user = ? WHERE id = ?`, reason, note, by, id)
+		return cmp.Or(t.updateOne(`UPDATE stop SET reason = ?, note = ?, user = ? WHERE id = ?`, reason, note, by, id),
+			tellRows(t, func(r row, l *linked[plant.StopExplained]) error {
+				l.event = plant.StopExplained{Reason: reason, Note: note, By: by}
+				return r.Scan(&l.link, &l.event.Machine, &l.event.Module, instant{&l.event.Began})
+			}, `SELECT m.link, m.name, o.name, began FROM stop s JOIN module o ON o.id = s.module JOIN machine m ON m.id = o.machine WHERE s.id = ?`, id))
 	})
 }

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"context"
 	"database/sql"
 	"database/sql/driver"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/mattn/go-sqlite3"
 
+	"linewatch/internal/journal"
 	"linewatch/internal/plant"
 )
 
@@ -32,7 +34,12 @@ type tx struct {
 	latest      map[string]int64 // message, by link
 	lastMessage int64
 
+	telling bool // there is an uplink; see tell
+	added   int  // counts new machines, modules and values
+	lines   bytes.Buffer
+
 	// What the open transaction has done so far.
+	told    []journal.Entry
 	changed map[string]plant.Subject
 	logged  []logged
 	links   map[string]*linkRow

@@ -12,9 +12,7 @@ import (
 func (s scene) judge(e plant.Judged) error {
 	s.touch(plant.SubjectVerdicts)
 	for _, v := range e.Verdicts {
-		id, err := s.insert(`INSERT INTO verdict (machine, module, stage, slot, at, occasion, feeder, reel, panel, finding, reason, refused, user)
-			VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
-			s.machine.id, s.moduleName(), v.Stage, v.Slot, s.at, v.Occasion, v.Feeder, v.Reel, v.Panel, v.Finding, v.Reason, v.Refused, v.User)
+		id, err := s.addVerdict(v)
 		if err == nil && v.Occasion == plant.AtCheckIn {
 			err = s.judgePanel(v)
 		} else if err == nil {
@@ -28,6 +26,12 @@ func (s scene) judge(e plant.Judged) error {
 		return nil
 	}
 	return s.reviewVerdicts()
+}
+
+func (s scene) addVerdict(v plant.Verdict) (int64, error) {
+	return s.insert(`INSERT INTO verdict (machine, module, stage, slot, at, occasion, feeder, reel, panel, finding, reason, refused, user)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+		s.machine.id, s.moduleName(), v.Stage, v.Slot, s.at, v.Occasion, v.Feeder, v.Reel, v.Panel, v.Finding, v.Reason, v.Refused, v.User)
 }
 
 // judgeSlot bars a slot where the reply did. After a splice that takes a command, whose answer marks the slot.
@@ -128,14 +132,13 @@ func (s *Store) HoldPanels(ctx context.Context, reason, by string, panels ...str
 
 func (t *tx) holdPanel(panel, reason, by string) error {
 	now := time.Now().UnixMilli()
-	if reason != "" {
+	if t.tellBar(plant.BarPanel, panel, reason); reason != "" {
 		return cmp.Or(t.exec(`INSERT OR REPLACE INTO panel_hold (barcode, reason, user, at) VALUES (?, ?, ?, ?)`, panel, reason, by, now),
 			t.audit(by, plant.AuditPanel, panel, "Put on hold: "+reason))
 	}
-	return cmp.Or(t.updateOne(`DELETE FROM panel_hold WHERE barcode = ?`, panel),
-		t.exec(`UPDATE alarm INDEXED BY alarm_active SET cleared_at = max(?, raised_at), unconfirmed = 0
-			WHERE cleared_at IS NULL AND module = '' AND code = ? AND sub_code = ?`, now, plant.VerifyCode, panel),
-		t.audit(by, plant.AuditPanel, panel, "Released from hold"))
+	_, err := t.amendAlarms(`UPDATE alarm INDEXED BY alarm_active SET cleared_at = max(?, raised_at), unconfirmed = 0
+			WHERE cleared_at IS NULL AND module = '' AND code = ? AND sub_code = ?`, now, plant.VerifyCode, panel)
+	return cmp.Or(err, t.updateOne(`DELETE FROM panel_hold WHERE barcode = ?`, panel), t.audit(by, plant.AuditPanel, panel, "Released from hold"))
 }
 
 // Holds returns the panels on hold, the latest first, or with an ID that one alone.

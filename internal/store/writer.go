@@ -52,15 +52,17 @@ type writer struct {
 	timed    func(time.Duration) // may be nil
 	log      *slog.Logger
 	wake     chan struct{}
-	alarm    *time.Timer // wakes it for notes and retries
+	outgoing chan struct{} // events have joined the outbox
+	alarm    *time.Timer   // wakes it for notes and retries
 	stopped  chan struct{}
 
 	mu      sync.Mutex
 	waiting []*job
 	closed  bool
 	failure error
-	failed  time.Time       // when failure began
-	losses  map[string]loss // by link, until a commit has recorded them
+	failed  time.Time            // when failure began
+	losses  map[string]loss      // by link, until a commit has recorded them
+	sites   map[string]time.Time // on a hub, since when each is in doubt; zero if it is not
 }
 
 // loss is what a link reported while the store could not write.
@@ -86,13 +88,16 @@ func startWriter(dsn string, o Options) (*writer, error) {
 	if err == nil {
 		t, err = newTx(conn)
 	}
+	if err == nil {
+		_, t.telling, err = find(t, scalar[int], `SELECT 1 FROM uplink`)
+	}
 	if err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
 	w := &writer{
 		db: db, tell: o.Publish, versions: versions{counts: map[string]*[bits.UintSize]uint64{}}, timed: o.Timed, log: cmp.Or(o.Log, slog.New(slog.DiscardHandler)),
 		wake: make(chan struct{}, 1), stopped: make(chan struct{}), losses: map[string]loss{},
-		tx: t,
+		tx: t, outgoing: make(chan struct{}, 1), sites: map[string]time.Time{},
 	}
 	w.alarm = time.AfterFunc(time.Hour, w.signal)
 	w.alarm.Stop()
@@ -167,9 +172,11 @@ func (w *writer) publish(c plant.Change) {
 	w.tell(c)
 }
 
-func (w *writer) signal() {
+func (w *writer) signal() { nudge(w.wake) }
+
+func nudge(wake chan<- struct{}) {
 	select {
-	case w.wake <- struct{}{}:
+	case wake <- struct{}{}:
 	default:
 	}
 }
@@ -211,6 +218,13 @@ func (w *writer) behind(link string) (time.Time, bool) {
 	defer w.mu.Unlock()
 	if l, lost := w.losses[link]; lost {
 		return l.since, true
+	}
+	if site, _ := plant.SiteOf(link); site != "" {
+		if since, known := w.sites[site]; !known {
+			return time.Now(), true
+		} else if !since.IsZero() {
+			return since, true
+		}
 	}
 	return w.failed, w.failure != nil
 }

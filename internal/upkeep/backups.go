@@ -106,7 +106,7 @@ func (k *Keeper) backUp(ctx context.Context) error {
 	} else {
 		k.Log.Info("backup made", "file", path)
 	}
-	return errors.Join(err, k.alarm(ctx, BackupFailedCode, trouble))
+	return errors.Join(err, k.Alarm(ctx, BackupFailedCode, trouble))
 }
 
 func (k *Keeper) noteBackup(running bool, fault error) {

@@ -86,11 +86,11 @@ func (k *Keeper) checkSpace(ctx context.Context) error {
 	if free < k.LowSpace {
 		trouble = fmt.Sprintf("The disk has under %d MB free. Once it is full, nothing is recorded", k.LowSpace>>20)
 	}
-	return k.alarm(ctx, LowSpaceCode, trouble)
+	return k.Alarm(ctx, LowSpaceCode, trouble)
 }
 
-// alarm raises one of Linewatch's own alarms or, without a text, clears it. It writes only if that changes something.
-func (k *Keeper) alarm(ctx context.Context, code, text string) error {
+// Alarm raises one of Linewatch's own alarms or, without a text, clears it. It writes only if that changes something.
+func (k *Keeper) Alarm(ctx context.Context, code, text string) error {
 	active, _, err := k.Store.Alarms(ctx, plant.AlarmFilter{Active: new(true), Machines: []plant.MachineID{plant.SystemID}, Page: plant.Page{Limit: 10}})
 	if raised := slices.ContainsFunc(active, func(a plant.Alarm) bool { return a.Code == code }); err != nil || raised == (text != "") {
 		return err

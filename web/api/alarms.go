@@ -14,6 +14,7 @@ import (
 
 type alarmJSON struct {
 	ID             int64           `json:"id"`
+	Site           string          `json:"site,omitempty"`
 	Machine        plant.MachineID `json:"machine"`
 	Module         string          `json:"module"`
 	Code           string          `json:"code"`
@@ -36,8 +37,9 @@ type alarmJSON struct {
 // AlarmFilter reads the filters that the page and the API share.
 func AlarmFilter(ctx context.Context, f *floor.Floor, zone *time.Location, query url.Values) (filter plant.AlarmFilter, err error) {
 	text := func(name string) string { return strings.TrimSpace(query.Get(name)) }
-	filter = plant.AlarmFilter{Machines: MachineFilter(query), Search: text("q"), Code: text("code"), Person: text("person")}
+	filter = plant.AlarmFilter{Machines: MachineFilter(query), Site: text("site"), Search: text("q"), Code: text("code"), Person: text("person")}
 	if text("from")+text("to") != "" {
+		zone = cmp.Or(f.SiteOf(cmp.Or(text("machine"), text("line"), plant.AtSite(text("site"), ""))).Zone, zone)
 		period, err := plant.ParsePeriod(text("from"), text("to"), zone, plant.Period{From: time.Unix(0, 0), To: time.Now().Add(time.Minute)})
 		if filter.From, filter.To = period.From, period.To; err != nil {
 			return filter, err
@@ -46,7 +48,7 @@ func AlarmFilter(ctx context.Context, f *floor.Floor, zone *time.Location, query
 	if text("line") == "" {
 		return filter, nil
 	}
-	plan, found := f.Layout.Plan(text("line"))
+	plan, found := f.Layout().Plan(text("line"))
 	if !found {
 		return filter, plant.Refuse("line", "there is no line called %.50q", text("line"))
 	}
@@ -68,7 +70,7 @@ func (s *server) alarms(c call) error {
 		return s.Store.Alarms(c.Context(), filter)
 	}, func(a plant.Alarm) alarmJSON {
 		return alarmJSON{
-			ID: a.ID, Machine: a.Machine, Module: a.Module, Code: a.Code, SubCode: a.SubCode, Text: a.Text, Severity: a.Severity,
+			ID: a.ID, Site: siteOf(a.Machine), Machine: a.Machine, Module: a.Module, Code: a.Code, SubCode: a.SubCode, Text: a.Text, Severity: a.Severity,
 			Unconfirmed: a.Unconfirmed, RaisedAt: instant(a.RaisedAt), ClearedAt: instant(a.ClearedAt), ClosedBy: orNull(a.ClosedBy),
 			LapsesAt: instant(a.LapsesAt), Lapsed: a.Lapsed, AcknowledgedAt: instant(a.AcknowledgedAt), AcknowledgedBy: orNull(a.AcknowledgedBy),
 			Note: a.Note, Repeats: a.Repeats, ShelvedUntil: instant(a.Shelf.Until),

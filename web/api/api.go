@@ -51,6 +51,9 @@ func NewHandler(o Options) http.Handler {
 	r := chi.NewRouter()
 	r.NotFound(s.as(plant.Viewer, func(call) error { return plant.ErrNotFound }))
 	for _, route := range s.routes() {
+		if o.Floor != nil && o.Floor.Remote != nil {
+			route.handle = route.onHub()
+		}
 		r.Method(route.method, route.path, s.as(route.role, route.handle))
 	}
 	return r

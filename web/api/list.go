@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -43,7 +44,7 @@ func (c call) flag(name string) (*bool, error) {
 
 // period reads the parameters from and to.
 func (s *server) period(c call, fallback plant.Period) (plant.Period, error) {
-	return plant.ParsePeriod(c.URL.Query().Get("from"), c.URL.Query().Get("to"), s.Zone, fallback)
+	return plant.ParsePeriod(c.URL.Query().Get("from"), c.URL.Query().Get("to"), cmp.Or(s.Floor.SiteOf(c.id()).Zone, s.Zone), fallback)
 }
 
 // history answers with a page of a list that grows, newest first.

@@ -14,6 +14,7 @@ import (
 
 type machineJSON struct {
 	ID         plant.MachineID     `json:"id"`
+	Site       string              `json:"site,omitempty"`
 	Line       string              `json:"line"`
 	Link       string              `json:"link"`
 	Name       string              `json:"name"`
@@ -44,7 +45,7 @@ type laneJSON struct {
 
 func toMachineJSON(m plant.Machine) machineJSON {
 	return machineJSON{
-		ID: m.ID, Line: m.Line, Link: m.Link, Name: m.Name, Connected: m.Connected, State: m.Worst().State, Control: orNull(m.Control),
+		ID: m.ID, Site: siteOf(m.ID), Line: m.Line, Link: m.Link, Name: m.Name, Connected: m.Connected, State: m.Worst().State, Control: orNull(m.Control),
 		ClockDrift: m.Drift.Seconds(), Commands: append([]plant.CommandKind{}, m.Abilities.Commands...),
 		Modules: each(m.Modules, func(o plant.Module) moduleJSON {
 			return moduleJSON{

@@ -58,7 +58,7 @@ type lotJSON struct {
 func (s *server) lots(c call) error {
 	query := c.URL.Query()
 	return history(c, func(page plant.Page) ([]plant.Lot, int64, error) {
-		return s.Store.Lots(c.Context(), plant.LotFilter{
+		return s.Store.Lots(c.Context(), plant.LotFilter{Site: c.URL.Query().Get("site"),
 			Machines: MachineFilter(query), Status: plant.LotStatus(query.Get("status")), Search: query.Get("q"), Page: page,
 		})
 	}, func(l plant.Lot) lotJSON {

@@ -14,14 +14,15 @@ type lineJSON struct {
 	ID       string            `json:"id"`
 	Name     string            `json:"name"`
 	Machines []plant.MachineID `json:"machines"`
+	Site     string            `json:"site,omitempty"`
 }
 
 func (s *server) lines(c call) error {
-	machines, err := s.Floor.Machines(c.Context())
+	lines, err := s.Floor.Lines(c.Context(), s.Floor.Layout())
 	if err != nil {
 		return err
 	}
-	return present(c, s.Floor.Layout, func(p plant.LinePlan) lineJSON { return lineJSON{p.ID, p.Name, p.Arrange(machines).MachineIDs()} })
+	return present(c, lines, func(l plant.Line) lineJSON { return lineJSON{l.ID, l.Name, l.MachineIDs(), siteOf(l.ID)} })
 }
 
 type figuresJSON struct {
@@ -144,7 +145,7 @@ type entryJSON struct {
 }
 
 func (s *server) plan(c call) (plant.LinePlan, error) {
-	plan, found := s.Floor.Layout.Plan(c.id())
+	plan, found := s.Floor.Layout().Plan(c.id())
 	if !found {
 		return plan, plant.ErrNotFound
 	}

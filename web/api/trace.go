@@ -19,14 +19,16 @@ type tracedJSON struct {
 	Sides    []plant.Side `json:"sides"`
 	Programs []string     `json:"programs"`
 	Reels    []string     `json:"reels"`
+	Site     string       `json:"site,omitempty"`
 }
 
 func (s *server) panelsWith(c call, m plant.ReelOrLot) error {
+	m.Site = c.URL.Query().Get("site")
 	return history(c, func(page plant.Page) ([]plant.TracedPanel, int64, error) {
 		return s.Store.PanelsWith(c.Context(), m, page)
 	},
 		func(p plant.TracedPanel) tracedJSON {
-			return tracedJSON{p.ID, p.Number, p.NoRead, instant(p.At), p.Sides, p.Programs, p.Reels}
+			return tracedJSON{p.ID, p.Number, p.NoRead, instant(p.At), p.Sides, p.Programs, p.Reels, p.Site}
 		})
 }
 
@@ -46,6 +48,7 @@ type panelJSON struct {
 	ID         string          `json:"id"`
 	Number     int64           `json:"number"`
 	NoRead     bool            `json:"no_read"`
+	Site       string          `json:"site,omitempty"`
 	Namesakes  []int64         `json:"namesakes"`
 	Passages   []passageJSON   `json:"passages"`
 	Placements []placementJSON `json:"placements"`
@@ -82,11 +85,15 @@ func (s *server) panel(c call) error {
 	if err != nil {
 		return err
 	}
-	panel, err := s.Store.Panel(c.Context(), c.id(), number)
+	namesakes, err := s.Store.PanelsCalled(c.Context(), c.URL.Query().Get("site"), c.id(), historyLimit)
+	if err != nil || len(namesakes) == 0 {
+		return cmp.Or(err, plant.ErrNotFound)
+	}
+	panel, err := s.Store.Panel(c.Context(), c.id(), cmp.Or(number, namesakes[0].Number))
 	if err != nil {
 		return err
 	}
-	j := panelJSON{ID: panel.ID, Number: panel.Number, NoRead: panel.NoRead, Namesakes: []int64{}, Placements: []placementJSON{}}
+	j := panelJSON{ID: panel.ID, Number: panel.Number, NoRead: panel.NoRead, Site: panel.Site, Namesakes: []int64{}, Placements: []placementJSON{}}
 	for i, a := range panel.Passages {
 		j.Passages = append(j.Passages, passageJSON{a.Machine, a.Number, a.Program, a.Side, instant(a.EnteredAt), instant(a.LeftAt), a.Complete})
 		for _, p := range a.Placements {
@@ -94,10 +101,6 @@ func (s *server) panel(c call) error {
 			j.Placements = append(j.Placements, placementJSON{p.Reference, p.Board, x.Part, x.Reel, x.Lot, x.Vendor, x.DateCode, x.Feeder,
 				p.Result.String(), p.Count, a.Side, i, placeJSON{a.Machine, x.Module, x.Position}})
 		}
-	}
-	namesakes, err := s.Store.PanelsCalled(c.Context(), panel.ID, historyLimit)
-	if err != nil {
-		return err
 	}
 	for _, other := range namesakes {
 		if other.Number != panel.Number {

@@ -22,6 +22,7 @@ import (
 	"linewatch/internal/config"
 	"linewatch/internal/link/linktest"
 	"linewatch/internal/plant"
+	"linewatch/internal/supply"
 )
 
 // Password is the password of every test user.
@@ -35,8 +36,9 @@ type Server struct {
 	Stop   func()
 	Offset atomic.Int64 // of the links' clock, in nanoseconds
 
-	t     *testing.T
-	lines string
+	t      *testing.T
+	lines  string
+	supply atomic.Pointer[supply.Desk] // for simulators, which outlast a restart
 }
 
 // Start runs a server until the test ends. lines is the configuration below the listen key.
@@ -61,9 +63,20 @@ func (s *Server) Restart(version string) {
 	s.run(strings.TrimPrefix(s.URL(), "http://"), version)
 }
 
+// Reconfigure is Restart with a part of the configuration replaced.
+func (s *Server) Reconfigure(before, after string) {
+	s.t.Helper()
+	s.lines = strings.Replace(s.lines, before, after, 1)
+	s.Restart("test")
+}
+
 func (s *Server) run(listen, version string) {
 	s.t.Helper()
-	text := fmt.Appendf(nil, "listen = %q\ndata = '.'\ntimezone = 'UTC'\n%s", listen, s.lines)
+	text := fmt.Appendf(nil, "listen = %q\ndata = '.'\n", listen)
+	if !strings.Contains(s.lines, "timezone") {
+		text = append(text, "timezone = 'UTC'\n"...)
+	}
+	text = append(text, s.lines...)
 	c, err := config.Parse(filepath.Join(s.Dir, "linewatch.toml"), text, app.Protocols)
 	if err != nil {
 		s.t.Fatal(err)
@@ -73,6 +86,7 @@ func (s *Server) run(listen, version string) {
 		s.t.Fatal(err)
 	}
 	ctx, cancel := context.WithCancel(context.Background())
+	s.supply.Store(&a.Supply)
 	ended := make(chan error)
 	go func() { ended <- a.Run(ctx) }()
 	s.App, s.Stop = a, sync.OnceFunc(func() {

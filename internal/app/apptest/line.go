@@ -6,6 +6,7 @@ import (
 	"net"
 	"strings"
 	"testing"
+	"time"
 
 	"linewatch/internal/plant"
 	"linewatch/internal/sim/demo"
@@ -23,9 +24,7 @@ func (n *Nexim) RunLine(o nexim.Options, change func(*plant.ReelEntry)) *nexim.L
 		for i := 0; change != nil && i < len(entries); i++ {
 			change(&entries[i])
 		}
-		if err := n.Supply.Stock(ctx, "stores", entries); err != nil && ctx.Err() == nil {
-			t.Error(err)
-		}
+		n.Stock(ctx, entries)
 	}
 	line, err := nexim.NewLine(o)
 	if err != nil {
@@ -40,6 +39,19 @@ func (n *Nexim) RunLine(o nexim.Options, change func(*plant.ReelEntry)) *nexim.L
 		}
 	})
 	return line
+}
+
+// Stock registers reels for simulated stores, which wait while the server is stopped.
+func (s *Server) Stock(ctx context.Context, entries []plant.ReelEntry) {
+	for ctx.Err() == nil {
+		if err := s.supply.Load().Stock(ctx, "stores", entries); err == nil {
+			return
+		} else if _, refused := errors.AsType[plant.Invalid](err); refused {
+			s.t.Error(err)
+			return
+		}
+		time.Sleep(10 * time.Millisecond)
+	}
 }
 
 // Register adds reels, each given as its JSON, through the API.

@@ -15,7 +15,7 @@ import (
 )
 
 // Protocol is this package's entry in the list of protocols.
-var Protocol = link.Protocol{Name: "flexa", Configure: configure}
+var Protocol = link.Protocol{Name: "flexa", Configure: configure, Bank: bankOf}
 
 // stream is the events by machine or by module, with its commands.
 type stream struct{ choose, check, start, stop string }

@@ -14,7 +14,7 @@ import (
 )
 
 // Protocol is this package's entry in the list of protocols.
-var Protocol = link.Protocol{Name: "nexim", Configure: configure}
+var Protocol = link.Protocol{Name: "nexim", Configure: configure, Bank: bankOf}
 
 type driver struct {
 	link.Site

@@ -16,7 +16,7 @@ import (
 )
 
 // Protocol is this package's entry in the list of protocols.
-var Protocol = link.Protocol{Name: "tcmx", Configure: configure}
+var Protocol = link.Protocol{Name: "tcmx", Configure: configure, Bank: bankOf}
 
 type driver struct {
 	link.Site
