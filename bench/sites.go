@@ -40,11 +40,12 @@ func (h *host) awaitSites(ctx context.Context, want int) (events int, err error)
 				current++
 			}
 		}
-		if current == want {
+		switch {
+		case current == want:
 			return stored, nil
-		} else if stored > events {
+		case stored > events:
 			events, moved = stored, time.Now()
-		} else if time.Since(moved) > 2*patience {
+		case time.Since(moved) > 2*patience:
 			return 0, fmt.Errorf("the hub stands still at %d events", events)
 		}
 	}

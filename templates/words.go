@@ -64,13 +64,15 @@ var moduleName, place = plant.ModuleName, plant.PlaceName
 
 // native is the vendor's word for a state or, where there is none, why not.
 func native(m plant.Machine, module plant.Module) string {
-	switch {
+	switch site, _ := plant.SiteOf(m.ID); {
 	case module.Native != "":
 		return module.Native
 	case m.Control == plant.Offline:
 		return "Off-line"
 	case m.Connected:
 		return "No report yet"
+	case site != "": // its link may be up, and its site silent
+		return "No data"
 	default:
 		return "No link"
 	}

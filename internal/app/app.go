@@ -104,10 +104,8 @@ func (a *App) openSites(ctx context.Context, c config.Config, o Options) (err er
 		a.Uplink = &uplink.Uplink{Settings: *c.Uplink, Store: a.Store, Floor: a.Floor, Alarm: a.Keeper.Alarm, Log: o.Log}
 		return a.Uplink.Open(ctx, a.URL(), o.Version)
 	}
-	if err = uplink.Disable(ctx, a.Store, o.Log); err == nil && c.Hub != nil {
+	if err = errors.Join(uplink.Disable(ctx, a.Store, o.Log), a.Keeper.Alarm(ctx, uplink.BacklogCode, "")); err == nil && c.Hub != nil {
 		a.Hub, err = hub.Open(ctx, *c.Hub, a.Store, a.Floor, Protocols, o.Log)
-	} else if err == nil {
-		err = a.Keeper.Alarm(ctx, uplink.BacklogCode, "")
 	}
 	return err
 }

@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"net"
 	"net/url"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -43,7 +44,7 @@ func (s Settings) Address() (string, error) {
 	var nodes []string
 	for node := range strings.SplitSeq(s.URL, ",") {
 		u, err := url.Parse(strings.TrimSpace(node))
-		if err != nil || u.Hostname() == "" || !strings.Contains(" nats tls ws wss ", " "+u.Scheme+" ") {
+		if err != nil || u.Hostname() == "" || !slices.Contains([]string{"nats", "tls", "ws", "wss"}, u.Scheme) {
 			return "", errors.New(`must be like "nats://127.0.0.1:4222", with commas between the nodes of a cluster`)
 		}
 		nodes = append(nodes, u.Scheme+"://"+u.Host)

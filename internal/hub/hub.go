@@ -2,14 +2,10 @@
 package hub
 
 import (
-	"bytes"
-	"compress/gzip"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"log/slog"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -28,8 +24,6 @@ const (
 	// A batch is the messages that share a commit.
 	batchLength = 1000
 	batchBytes  = 8 << 20
-	// LargestEvent bounds what a compressed one may unpack to.
-	LargestEvent = 64 << 20
 )
 
 // Settings is the [hub] table.
@@ -95,6 +89,9 @@ func (r *Reader) read(ctx context.Context, js jetstream.JetStream) error {
 	if info := stream.CachedInfo(); mark.Stream != identity(info) || info.State.LastSeq < mark.Position {
 		mark = store.Bookmark{Stream: identity(info)} // what it has had already is told by the events' own numbers
 	}
+	if err := r.load(ctx); err != nil {
+		return err
+	}
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	arrived := make(chan journal.Delivery, batchLength)
@@ -104,83 +101,23 @@ func (r *Reader) read(ctx context.Context, js jetstream.JetStream) error {
 	}
 	defer stop()
 	r.connection.Works()
+	var owed uint64 // the end of the stream, when it was last looked at
 	for check, before := time.Tick(broker.Patience), mark.Position; err == nil; {
 		select {
 		case <-ctx.Done():
 			err = context.Cause(ctx)
 		case first := <-arrived:
-			mark.Position, err = r.take(ctx, mark.Stream, first, arrived)
+			mark.Position, err = r.take(context.WithoutCancel(ctx), mark.Stream, first, arrived)
 		case <-check:
-			if mark.Position == before {
-				err = r.checkQuiet(ctx, js, mark, arrived)
+			if quiet := mark.Position == before && len(arrived) == 0; quiet && mark.Position < owed {
+				return errors.New("the broker has stopped delivering")
+			} else if quiet {
+				owed, err = streamEnd(ctx, js, mark.Stream)
 			}
 			before = mark.Position
 		}
 	}
 	return err
-}
-
-// consume delivers a stream from a position on. If a message is lost on the way it calls fail, and delivers no later one.
-func consume(ctx context.Context, fail func(error), stream jetstream.Stream, from uint64, to chan<- journal.Delivery) (stop func(), err error) {
-	asking, cancel := context.WithTimeout(ctx, broker.Patience)
-	defer cancel()
-	consumer, err := stream.CreateConsumer(asking, jetstream.ConsumerConfig{
-		Description: "A Linewatch hub", DeliverPolicy: jetstream.DeliverByStartSequencePolicy, OptStartSeq: from,
-		AckPolicy: jetstream.AckNonePolicy, MemoryStorage: true, Replicas: 1, InactiveThreshold: time.Minute,
-	})
-	if err != nil {
-		return nil, err
-	}
-	var count uint64
-	consuming, err := consumer.Consume(func(m jetstream.Msg) {
-		meta, err := m.Metadata()
-		if count++; err != nil || meta.Sequence.Consumer != count {
-			fail(errors.Join(errors.New("a message was lost on its way from the broker"), err))
-		}
-		if ctx.Err() == nil {
-			select {
-			case to <- delivery(m, meta):
-			case <-ctx.Done():
-			}
-		}
-	}, jetstream.PullMaxMessagesWithBytesLimit(2*batchLength, LargestEvent), jetstream.PullExpiry(2*broker.Patience), jetstream.PullHeartbeat(journal.HeartbeatEvery),
-		jetstream.ConsumeErrHandler(func(_ jetstream.ConsumeContext, err error) { fail(err) }))
-	if err != nil {
-		return nil, err
-	}
-	return consuming.Stop, nil
-}
-
-func delivery(m jetstream.Msg, meta *jetstream.MsgMetadata) journal.Delivery {
-	d := journal.Delivery{Position: meta.Sequence.Stream, Behind: meta.NumPending, Eager: m.Headers().Get(broker.EagerHeader) != "", Topic: m.Subject(), Body: m.Data()}
-	body, err := d.Body, error(nil)
-	if m.Headers().Get(broker.EncodingHeader) == "gzip" {
-		body, err = unpack(body)
-	}
-	if err == nil {
-		d.Head, d.Event, err = journal.Parse(body)
-	}
-	// A broker's permissions go by subject, so a site must not speak for another inside its own.
-	if own := journal.Root + "." + d.Site + "."; d.Numbered() && !strings.HasPrefix(d.Topic, own) {
-		d.Head, d.Event, err = journal.Head{}, nil, fmt.Errorf("it is of the site %s, and came on the subject of another", d.Site)
-	}
-	if err != nil {
-		d.Fault = fmt.Sprintf("%.500s", err)
-	}
-	return d
-}
-
-func unpack(packed []byte) (body []byte, err error) {
-	reader, err := gzip.NewReader(bytes.NewReader(packed))
-	if err == nil {
-		body, err = io.ReadAll(io.LimitReader(reader, LargestEvent+1))
-	}
-	if err != nil {
-		return nil, fmt.Errorf("it cannot be unpacked: %w", err)
-	} else if len(body) > LargestEvent {
-		return nil, fmt.Errorf("it unpacks to more than %d MB", LargestEvent>>20)
-	}
-	return body, nil
 }
 
 // take commits what has arrived, and returns the new position.
@@ -204,20 +141,18 @@ func (r *Reader) take(ctx context.Context, stream string, first journal.Delivery
 	return last.Position, nil
 }
 
-// checkQuiet makes sure that nothing arrives because there is nothing.
-func (r *Reader) checkQuiet(ctx context.Context, js jetstream.JetStream, mark store.Bookmark, arrived <-chan journal.Delivery) error {
+// streamEnd returns the position of the last message, or 0 if there is none.
+func streamEnd(ctx context.Context, js jetstream.JetStream, known string) (uint64, error) {
 	stream, err := openStream(ctx, js)
-	if err != nil {
-		return err
+	switch {
+	case err != nil:
+		return 0, err
+	case identity(stream.CachedInfo()) != known:
+		return 0, errors.New("the stream has been made anew")
+	case stream.CachedInfo().State.Msgs == 0:
+		return 0, nil
 	}
-	info := stream.CachedInfo()
-	if identity(info) != mark.Stream {
-		return errors.New("the stream has been made anew")
-	}
-	if late := info.TimeStamp.Sub(info.State.LastTime) > time.Second; late && info.State.Msgs > 0 && info.State.LastSeq > mark.Position && len(arrived) == 0 {
-		return errors.New("the broker has stopped delivering")
-	}
-	return nil
+	return stream.CachedInfo().State.LastSeq, nil
 }
 
 // Status is what the system page shows.

@@ -158,6 +158,14 @@ func TestEachSiteHasItsOwnZoneAndShiftsAndKeepsItsIDs(t *testing.T) {
 		At time.Time `json:"raised_at"`
 	}](tokyo.Server, "/alarms")[0].At
 	awaitText(t, hub, "/alarms", raised.In(must(time.LoadLocation("Asia/Tokyo"))).Format("15:04:05 JST"), " -05</time>")
+	act(t, lima.Server, http.MethodPost, "/api/v1/reels/R1/actions", `{"action":"quarantine","reason":"Dropped"}`)
+	for _, site := range []*apptest.Nexim{tokyo, lima} {
+		site.Send("CHANGECOMP", "1|1~1|5|C0402|F5|R1|5000~")
+	}
+	awaitText(t, hub, "/?site=lima", "quarantined material is running (Dropped)")
+	if strings.Contains(hub.Do(plant.Viewer, http.MethodGet, "/?site=tokyo", "").Body, "quarantined") {
+		t.Error("Lima's quarantine is on Tokyo's reel")
+	}
 	awaitText(t, hub, "/reports", "Hiru", "08:00 JST", "14:00 -05")
 	awaitText(t, hub, "/lines/tokyo~smt1/report/export?from=2026-01-01&to=2026-01-01", "2026-01-01 00:00:00,Asia/Tokyo")
 	awaitText(t, hub, "/trace?q=B1", "Several panels went by this ID", "tokyo · ", "lima · ")

@@ -19,8 +19,9 @@ type heard struct {
 type site struct {
 	book    store.SiteBook
 	latest  heard
-	awaited []heard // whose events are not all stored yet, oldest first
-	reached heard   // the latest whose are
+	awaited []heard   // whose events are not all stored yet, oldest first
+	reached heard     // the latest whose are
+	vouched time.Time // by the latest such whose site could store
 	shown   plant.Site
 	links   []journal.LinkTrouble // as shown
 }
@@ -39,8 +40,8 @@ func (s *site) judge(now time.Time, silentAfter time.Duration) (changed bool) {
 	s.awaited = slices.DeleteFunc(s.awaited, func(beat heard) bool {
 		stored := beat.Run == s.book.Run && beat.Sequence <= s.book.Passed
 		if stored && beat.at.After(s.reached.at) {
-			if s.reached = beat; beat.Trouble == "" && beat.At.After(s.shown.Known) {
-				s.shown.Known = beat.At
+			if s.reached = beat; beat.Trouble == "" {
+				s.vouched = beat.At
 			}
 		}
 		return stored
@@ -54,8 +55,8 @@ func (s *site) judge(now time.Time, silentAfter time.Duration) (changed bool) {
 	default:
 		shown.Contact = plant.Current
 	}
-	if s.book.Known.After(shown.Known) {
-		shown.Known = s.book.Known
+	if shown.Known = s.book.Known; s.vouched.After(shown.Known) {
+		shown.Known = s.vouched
 	}
 	shown.SiteCounts, shown.Trouble, shown.Waiting = s.book.SiteCounts, s.latest.Trouble, max(s.latest.Sequence-s.book.Passed, 0)
 	if !s.latest.at.IsZero() {

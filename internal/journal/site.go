@@ -105,7 +105,7 @@ func (d Description) Calendar() (calendar shift.Calendar, err error) {
 	return calendar, nil
 }
 
-// StatusRoot, a dot and a site's ID are the subject of its heartbeats. No stream stores them, so one that arrives is fresh.
+// StatusRoot with a dot and a site's ID is the subject of its heartbeats. No stream stores them, so one that arrives is fresh.
 const StatusRoot = Root + "-status"
 
 // HeartbeatEvery is the time between them.

@@ -49,7 +49,8 @@ func figuresOf(c *plant.Counts) [7]*int {
 
 // Bytes packs the sums. The result holds until the next call of any method.
 func (p *Picks) Bytes() []byte {
-	data := append(p.buffer[:0], pickCounts)
+	data := p.buffer[:0]
+	data = append(data, pickCounts)
 	for i, key := range p.keys {
 		data = append(binary.AppendUvarint(data, uint64(len(key))), key...)
 		for _, n := range figuresOf(&p.counts[i]) {

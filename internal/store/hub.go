@@ -97,7 +97,7 @@ func (in intake) take(d journal.Delivery, careful bool) error {
 	case journal.Skip:
 		return nil
 	case journal.Rival:
-		return in.setAside(site.ID, d, "another computer has started to send under this site's name; give each its own")
+		return in.setAside(site.ID, d, "another computer has started to send under this site's name; give each its own, and restart both")
 	case journal.Leap:
 		if !site.Known.IsZero() {
 			site.Missed, err = site.Missed+max(d.Sequence-latest.Passed-1, 0), in.loseSite(site.ID, site.Known)

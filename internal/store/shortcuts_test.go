@@ -31,7 +31,7 @@ func TestALinksMessagesAreThoseOfAllWithItsID(t *testing.T) {
 			}
 			f.Note(r)
 		}
-		<-f.Record(plant.Report{})
+		must(0, <-f.Record(plant.Report{}))
 		filter := plant.MessageFilter{Search: rapid.SampledFrom([]string{"", "text 1"}).Draw(rt, "search"), Unreadable: rapid.Bool().Draw(rt, "unreadable"),
 			Page: plant.Page{Before: rapid.Int64Range(0, int64(f.count("message"))+3).Draw(rt, "before"), Limit: 1 << 20}}
 		want, _, _ := f.Messages(t.Context(), filter)
@@ -87,7 +87,7 @@ func TestSpansHaveEveryChangeWhereverItWaits(t *testing.T) {
 				seconds, now = append(seconds, state), now+1
 			}
 		}
-		<-f.Record(plant.Report{})
+		must(0, <-f.Record(plant.Report{}))
 		from := rapid.IntRange(max(now-60, 0), now).Draw(rt, "from")
 		to := rapid.IntRange(from, now).Draw(rt, "to")
 		var got []plant.State

@@ -73,6 +73,8 @@ func (s *Store) CountedSlots(ctx context.Context, machines ...plant.MachineID) (
 
 func (s *Store) slots(ctx context.Context, condition, machines string, args ...any) ([]plant.Slot, error) {
 	const barredLot = `(SELECT 'lot ' || lot || ', ' || reason FROM quarantined_lot WHERE lot = `
+	const barredAtSite = `(SELECT iif(kind = 'lot', 'lot ' || b.name || ', ', '') || b.reason FROM site_bar b
+		WHERE b.name IN (s.reel, s.next_reel, s.lot) AND b.site = m.site AND b.kind = iif(b.name = s.lot, 'lot', 'reel'))`
 	var used []bool
 	slots, err := all(ctx, s, func(r row, s *plant.Slot) error {
 		used = append(used, false)
@@ -94,7 +96,7 @@ func (s *Store) slots(ctx context.Context, condition, machines string, args ...a
 			iif(n.id IS NULL, 0, max(n.quantity, (SELECT coalesce(sum(quantity), 0) FROM reel WHERE feeder = s.feeder AND rank > 0))),
 			coalesce(v.id, 0), coalesce(v.occasion, ''), v.at, coalesce(v.finding, ''), coalesce(v.reason, ''), coalesce(v.refused, 0),
 			coalesce(nullif(r.quarantine, ''), nullif(n.quarantine, ''),
-				`+barredLot+`s.lot), `+barredLot+`r.lot), `+barredLot+`n.lot), '') AS barred,
+				`+barredLot+`s.lot), `+barredLot+`r.lot), `+barredLot+`n.lot), iif(m.site = '', NULL, `+barredAtSite+`), '') AS barred,
 			iif(r.life > 0, r.opened_at + r.life - r.spent, NULL) AS expiry, coalesce(n.lot, '')
 		FROM machine m CROSS JOIN module o ON o.machine = m.id AND NOT o.retired CROSS JOIN slot s ON s.module = o.id
 		LEFT JOIN verdict v ON v.id = s.verdict LEFT JOIN reel r ON r.name = nullif(s.reel, '') LEFT JOIN reel n ON n.name = nullif(s.next_reel, '')

@@ -160,6 +160,7 @@ func (s *sender) advance(stored *jetstream.PubAck) bool {
 		s.restateSoon.Store(true)
 	}
 	s.cursor, s.queue = store.Cursor{Sequence: s.queue[0].Sequence, Position: stored.Sequence}, s.queue[1:]
+	s.confirmed.Store(s.cursor.Sequence)
 	return true
 }
 

@@ -77,9 +77,10 @@ func TestAHubGetsEachEventOnceAndInOrderWhateverIsLostOnTheWay(t *testing.T) {
 	s, stop, flaky := &sender{Uplink: u, window: 1}, make(chan struct{}), lossy{js, rand.New(rand.NewPCG(1, 2))}
 	close(stop)
 	for failures := 0; s.send(ctx, stop, conn, flaky) != nil; failures++ {
-		if failures%5 == 2 {
+		switch failures % 5 {
+		case 2:
 			must(0, s.mark(ctx))
-		} else if failures%5 == 4 { // as after a crash
+		case 4: // as after a crash
 			s = &sender{Uplink: u, cursor: s.marked, marked: s.marked, window: 1}
 		}
 	}

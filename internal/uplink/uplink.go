@@ -53,6 +53,7 @@ type Uplink struct {
 	from        store.Cursor
 	connection  broker.Connection
 	conn        atomic.Pointer[nats.Conn]
+	confirmed   atomic.Int64 // ahead of what is stored
 	replicas    atomic.Int64 // of the stream as it is
 	restateSoon atomic.Bool
 }
@@ -101,7 +102,7 @@ func (u *Uplink) Run(ctx context.Context) {
 				restated = time.Now()
 				u.restateSoon.Store(true)
 			}
-			if err := u.tend(ctx); err != nil && ctx.Err() == nil {
+			if err := u.tend(ctx); err != nil && ctx.Err() == nil && u.Store.Trouble() == nil {
 				u.Log.Error("the uplink cannot keep its outbox", "reason", err)
 			}
 		})
@@ -127,9 +128,6 @@ func (u *Uplink) Run(ctx context.Context) {
 
 // tend keeps the outbox within its room, and tells the present again when that is due.
 func (u *Uplink) tend(ctx context.Context) error {
-	if u.Store.Trouble() != nil {
-		return nil
-	}
 	backlog, err := u.Store.Backlog(ctx)
 	if err == nil && backlog.Bytes > u.Room {
 		err = u.Store.TrimOutbox(ctx, u.Room)
@@ -185,5 +183,10 @@ type Status struct {
 // Status reads the present.
 func (u *Uplink) Status(ctx context.Context) (Status, error) {
 	backlog, err := u.Store.Backlog(ctx)
+	if confirmed := u.confirmed.Load(); confirmed >= backlog.Committed {
+		backlog.Sent, backlog.Bytes = backlog.Committed, 0
+	} else {
+		backlog.Sent = max(backlog.Sent, confirmed)
+	}
 	return Status{u.Settings, u.connection.Health(), backlog, int(u.replicas.Load())}, err
 }
