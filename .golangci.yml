@@ -32,6 +32,10 @@ linters:
           files: ["$all", "!$test", "!**/internal/store/**", "!**/bench/**"]
           deny:
             - {pkg: database/sql, desc: "only the store has SQL"}
+        nats:
+          files: ["$all", "!$test", "!**/internal/broker/**", "!**/internal/uplink/**", "!**/internal/hub/**", "!**/bench/**"]
+          deny:
+            - {pkg: github.com/nats-io, desc: "nothing on a machine's way may wait for a broker"}
         websocket:
           files: ["$all", "!$test", "!**/web/socket.go", "!**/bench/viewers.go"]
           deny:

@@ -45,6 +45,14 @@ CREATE TABLE site_run (
     PRIMARY KEY (site, run)
 ) STRICT, WITHOUT ROWID;
 
+-- Times of which a hub lacks some of a site's events.
+CREATE TABLE site_hole (
+    site  TEXT NOT NULL,
+    since INTEGER NOT NULL,
+    until INTEGER NOT NULL,
+    PRIMARY KEY (site, since)
+) STRICT, WITHOUT ROWID;
+
 CREATE TABLE set_aside (
     id       INTEGER PRIMARY KEY,
     at       INTEGER NOT NULL,

@@ -93,3 +93,20 @@ func home(ctx context.Context) string {
 	}
 	return "Plant"
 }
+
+// IncompleteWords go with a report that is floor.Report.Incomplete.
+const IncompleteWords = "The hub lacks some of this period's events. The site's own report has them."
+
+// BlindSpots says of one site or, for "", of all why a trace may lack panels of theirs.
+func (s Site) BlindSpots(only string) (warnings []string) {
+	for _, at := range s.Remote.Sites() {
+		switch {
+		case only != "" && only != at.ID:
+		case at.Doubt() != "":
+			warnings = append(warnings, "The latest check-outs of "+at.Title()+" may be missing: "+at.Doubt()+".")
+		case at.Missed+at.SetAside > 0:
+			warnings = append(warnings, "Some events of "+at.Title()+" were missed or set aside. Ask that site too.")
+		}
+	}
+	return warnings
+}

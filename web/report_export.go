@@ -92,6 +92,9 @@ func summaryRows(site templates.Site, r floor.Report) [][]sheet.Cell {
 		row("Output", rounded(float64(r.Panels), counts), r.Unit()+"s at "+r.Counter.Name), row("Boards", rounded(float64(r.Boards), counts), ""),
 		row("Target", rounded(r.Target, r.HasTarget), ""), texts("Bottleneck", plant.PlaceName(r.Bottleneck.Machine.Name, r.Bottleneck.Module.Title()), r.Why),
 	}
+	if r.Incomplete {
+		rows = append(rows, texts("Incomplete", "", templates.IncompleteWords))
+	}
 	for _, figure := range r.Ratios() {
 		rows = append(rows, row(figure.Name, rounded(figure.Value, figure.Known), figure.How))
 	}

@@ -18,7 +18,7 @@ func (s *server) exportTrace(w http.ResponseWriter, r *http.Request) (err error)
 	}
 	m := reelOrLot(kind, id)
 	m.Site = r.FormValue("site")
-	return export(w, r, "panels-with-"+id, &err, sheet.Table{
+	return export(w, r, "panels-with-"+id, &err, s.withWarnings(m.Site, sheet.Table{
 		Name: "Panels", Headings: s.withSite("Panel", "Barcode read", "Number", "First check-out", "Sides", "Programs", "Reels"),
 		Rows: everyPage(&err, func(page plant.Page) ([]plant.TracedPanel, int64, error) {
 			return s.Store.PanelsWith(r.Context(), m, page)
@@ -32,7 +32,16 @@ func (s *server) exportTrace(w http.ResponseWriter, r *http.Request) (err error)
 				return append(texts(p.ID, read, strconv.FormatInt(p.Number, 10), local(site, p.At), templates.SideNames(p.Sides), strings.Join(p.Programs, ", "), strings.Join(p.Reels, ", ")),
 					siteCells(site)...)
 			}),
-	})
+	})...)
+}
+
+// withWarnings adds on a hub why a table may not be whole.
+func (s *server) withWarnings(site string, table sheet.Table) []sheet.Table {
+	if s.Reader == nil || s.Site.BlindSpots(site) == nil {
+		return []sheet.Table{table}
+	}
+	rows := rowsOf(s.Site.BlindSpots(site), func(warning string) []sheet.Cell { return texts(warning) })
+	return []sheet.Table{table, {Name: "Warnings", Headings: []string{"Warning"}, Rows: rows}}
 }
 
 func (s *server) exportPanel(w http.ResponseWriter, r *http.Request, id string) error {
@@ -42,7 +51,7 @@ func (s *server) exportPanel(w http.ResponseWriter, r *http.Request, id string) 
 		return err
 	}
 	site := s.Site.Of(panel.Site)
-	return export(w, r, "panel-"+id, nil, sheet.Table{Name: "Placements",
+	return export(w, r, "panel-"+id, nil, s.withWarnings(panel.Site, sheet.Table{Name: "Placements",
 		Headings: s.withSite("Panel", "Side", "Program", "Machine", "Checked out", "Reference", "Part", "Reel", "Lot", "Vendor", "Date code",
 			"Feeder", "Module", "Slot", "Result", "Board", "Count"),
 		Rows: func(yield func([]sheet.Cell) bool) {
@@ -55,7 +64,7 @@ func (s *server) exportPanel(w http.ResponseWriter, r *http.Request, id string) 
 					}
 				}
 			}
-		}})
+		}})...)
 }
 
 // withSite adds on a hub the headings of siteCells.

@@ -31,12 +31,13 @@ const (
 // Patience is how long a broker may take to answer.
 const Patience = 5 * time.Second
 
-// Settings says how to reach a broker. All but URL may be "".
+// Settings says how to reach a broker. All but URL and Client may be "".
 type Settings struct {
 	URL                   string // of one node or, with commas between them, of several
 	User, Password, Token string
 	Credentials           string // a file
 	CA, Cert, Key         string // files
+	Client                string // "site.NAME" or "hub"; its answers come below _INBOX and this, so that permissions can keep them from others
 }
 
 // Address is the URL without any secret in it, or an error if it is none.
@@ -53,7 +54,7 @@ func (s Settings) Address() (string, error) {
 }
 
 func (s Settings) options() []nats.Option {
-	options := []nats.Option{nats.UserInfo(s.User, s.Password), nats.Token(s.Token)}
+	options := []nats.Option{nats.UserInfo(s.User, s.Password), nats.Token(s.Token), nats.Name("linewatch." + s.Client), nats.CustomInboxPrefix(nats.InboxPrefix + s.Client)}
 	if s.Credentials != "" {
 		options = append(options, nats.UserCredentials(s.Credentials))
 	}
@@ -111,7 +112,7 @@ type Connection struct {
 
 // Use calls work with a connection, and again a moment after it fails, until it returns nil or ctx ends.
 // The end of ctx cuts the socket, so that a broker that hangs holds nothing up.
-func (c *Connection) Use(ctx context.Context, name string, work func(*nats.Conn, jetstream.JetStream) error) {
+func (c *Connection) Use(ctx context.Context, work func(*nats.Conn, jetstream.JetStream) error) {
 	defer context.AfterFunc(ctx, func() { c.hold(nil) })()
 	blame := func(_ *nats.Conn, err error) { c.blame(err) }
 	var conn *nats.Conn
@@ -121,7 +122,7 @@ func (c *Connection) Use(ctx context.Context, name string, work func(*nats.Conn,
 		var err error
 		if conn == nil || conn.IsClosed() {
 			// Nothing is buffered while it is down: what is to be sent is in the store.
-			conn, err = nats.Connect(c.Settings.URL, append(c.Settings.options(), nats.Name(name), nats.SetCustomDialer(dialer{ctx, c}), nats.SkipHostLookup(),
+			conn, err = nats.Connect(c.Settings.URL, append(c.Settings.options(), nats.SetCustomDialer(dialer{ctx, c}), nats.SkipHostLookup(),
 				nats.MaxReconnects(-1), nats.ReconnectWait(time.Second/2), nats.ReconnectBufSize(-1), nats.IgnoreAuthErrorAbort(), nats.Timeout(Patience),
 				nats.PingInterval(Patience), nats.MaxPingsOutstanding(3), nats.DisconnectErrHandler(blame), nats.ReconnectErrHandler(blame),
 				nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { c.blame(err) }))...)

@@ -19,7 +19,7 @@ func (c *Config) readSites(file *settings.Table) {
 		return
 	}
 	t := file.Table("hub")
-	c.Hub = &hub.Settings{Broker: readBroker(t), SilentAfter: t.Duration("silent_after", 15*time.Second, 2*journal.HeartbeatEvery, 2*time.Minute)}
+	c.Hub = &hub.Settings{Broker: readBroker(t, "hub"), SilentAfter: t.Duration("silent_after", 15*time.Second, 2*journal.HeartbeatEvery, 2*time.Minute)}
 	for _, key := range []string{"uplink", "line", "shift", "holidays", "webhook"} {
 		if file.Has(key) {
 			file.Refuse(key, "belongs to a site, and this file has [hub]; a hub shows what its sites send")
@@ -28,8 +28,9 @@ func (c *Config) readSites(file *settings.Table) {
 }
 
 func (c *Config) readUplink(file, t *settings.Table) {
+	site := id(t, "site")
 	c.Uplink = &uplink.Settings{
-		Broker: readBroker(t), Site: id(t, "site"), Name: t.String("name", ""), PublicURL: strings.TrimSuffix(t.String("public_url", ""), "/"),
+		Broker: readBroker(t, "site."+site), Site: site, Name: t.String("name", ""), PublicURL: strings.TrimSuffix(t.String("public_url", ""), "/"),
 		Replicas: int(t.Int("replicas", 1, 1, 5)), StreamAge: time.Duration(t.Int("stream_days", 30, 0, 36500)) * 24 * time.Hour,
 		Room: t.Int("backlog_mb", 4096, 1, 1<<30) << 20,
 	}
@@ -41,7 +42,7 @@ func (c *Config) readUplink(file, t *settings.Table) {
 	}
 }
 
-func readBroker(t *settings.Table) broker.Settings {
+func readBroker(t *settings.Table, client string) broker.Settings {
 	path := func(key string) string {
 		if name := t.String(key, ""); name != "" {
 			return t.Resolve(name)
@@ -49,7 +50,7 @@ func readBroker(t *settings.Table) broker.Settings {
 		return ""
 	}
 	s := broker.Settings{
-		URL: t.Required("url"), User: t.String("user", ""), Password: t.String("password", ""), Token: t.String("token", ""),
+		Client: client, URL: t.Required("url"), User: t.String("user", ""), Password: t.String("password", ""), Token: t.String("token", ""),
 		Credentials: path("credentials"), CA: path("tls_ca"), Cert: path("tls_cert"), Key: path("tls_key"),
 	}
 	if _, err := s.Address(); err != nil && s.URL != "" {

@@ -23,6 +23,7 @@ type Report struct {
 	PerMachine  []shift.Figures
 	Losses      shift.Losses
 	Changeovers []Changeover
+	Incomplete  bool // a hub lacks some of the period's events
 
 	facts shift.Facts
 }
@@ -117,6 +118,10 @@ func (f *Floor) Report(ctx context.Context, plan plant.LinePlan, of plant.Shift)
 		return Report{}, err
 	}
 	r, err := f.Figures(ctx, line, of)
+	if site := f.SiteOf(plan.ID); err == nil && site.ID != "" {
+		r.Incomplete, err = f.store.HasHole(ctx, site.ID, of.Period)
+		r.Incomplete = r.Incomplete || site.Doubt() != "" && of.To.After(site.Known)
+	}
 	for _, l := range r.facts.Ledgers {
 		if err == nil && !l.Machine.Abilities.Stateless {
 			var figures shift.Figures

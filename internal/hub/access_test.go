@@ -57,7 +57,7 @@ func TestTLSAndTheManualsAccounts(t *testing.T) {
 	c.keys = files + "user = 'north'\npassword = 'change-this'"
 	awaitText(t, apptest.Start(t, c.uplink("south")), "/system", "Down", "Permissions Violation")
 
-	settings := broker.Settings{URL: c.URL(), User: "hub", Password: "change-this-too", Cert: cert, Key: key}
+	settings := broker.Settings{Client: "hub", URL: c.URL(), User: "hub", Password: "change-this-too", Cert: cert, Key: key}
 	if _, err := settings.Probe(t.Context()); err == nil || !strings.Contains(err.Error(), "certificate") {
 		t.Errorf("an unknown authority gives %v", err)
 	}

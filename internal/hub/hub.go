@@ -53,7 +53,7 @@ func (r *Reader) Run(ctx context.Context) {
 	defer watch.Wait()
 	watch.Go(func() { link.Every(ctx, time.Second/4, r.review) })
 	var listening *nats.Conn
-	r.connection.Use(ctx, "Linewatch hub", func(conn *nats.Conn, js jetstream.JetStream) error {
+	r.connection.Use(ctx, func(conn *nats.Conn, js jetstream.JetStream) error {
 		if conn != listening {
 			if _, err := conn.Subscribe(journal.StatusRoot+".*", func(m *nats.Msg) { r.hear(m.Subject, m.Data) }); err != nil {
 				return err

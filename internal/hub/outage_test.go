@@ -1,11 +1,13 @@
 package hub_test
 
 import (
+	"cmp"
 	"crypto/rand"
 	"fmt"
 	"io"
 	"net/http"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -45,6 +47,8 @@ func TestASiteCutOffIsUnknownAndThenLosesNothing(t *testing.T) {
 	awaitText(t, hub, "/api/v1/machines", `"connected":false,"state":"unknown"`)
 	awaitText(t, hub, "/api/v1/alarms", `"unconfirmed":true`)
 	awaitText(t, hub, "/", "Silent", "No word from the site", "1 site unknown")
+	awaitText(t, hub, "/trace?q=REEL5", "No check-out has the ID", "The latest check-outs of north may be missing")
+	awaitText(t, hub, "/trace/export?q=REEL5", "The latest check-outs of north may be missing")
 	plan := hub.Floor.Layout()[0]
 	if r, known := must(hub.Floor.Report(t.Context(), plan, plant.Shift{Period: plant.Last(time.Hour)})), siteAt(hub, "north").Known; r.To.Sub(known) > time.Millisecond {
 		t.Errorf("the hub has heard nothing since %v, and counts the line as running until %v", known, r.To)
@@ -85,7 +89,7 @@ func TestANewUplinkFirstSendsThePresent(t *testing.T) {
 	simulated := must(demo.Start(7, 1, linktest.Logger(t)))
 	simulated.Close()
 	site := apptest.Start(t, "#uplink\n"+simulated.Lines)
-	if err := site.Replay(t.Context(), simulated.History(20*time.Minute).Links); err != nil {
+	if err := site.Replay(t.Context(), simulated.History(2*time.Hour).Links); err != nil {
 		t.Fatal(err)
 	}
 	origin := plant.Origin{Machine: "NXT1", Module: "1"}
@@ -94,6 +98,7 @@ func TestANewUplinkFirstSendsThePresent(t *testing.T) {
 	door := apptest.Get[[]struct{ ID int64 }](site, "/alarms?code=77")[0].ID
 	act(t, site, http.MethodPut, fmt.Sprintf("/api/v1/alarms/%d/shelf", door), `{"minutes":5,"note":"Known"}`)
 	act(t, site, http.MethodPut, "/api/v1/vendor-lots/L1/quarantine", `{"reason":"Damp"}`)
+	must(0, site.Floor.KeepTallies(t.Context()))
 	if backlog := must(site.Store.Backlog(t.Context())); backlog != (plant.Backlog{}) {
 		t.Errorf("without an uplink there is %+v", backlog)
 	}
@@ -113,6 +118,17 @@ func TestANewUplinkFirstSendsThePresent(t *testing.T) {
 		t.Errorf("the site has\n%s\nand the hub\n%s", want, got)
 	}
 	awaitText(t, hub, "/trace", "Lot quarantined at north", "Damp")
+	awaitText(t, hub, "/lines/north~smt1/report", "The hub lacks some of this period")
+	type job struct {
+		Program string
+		Ideal   float64 `json:"ideal_seconds"`
+	}
+	ideal := slices.MaxFunc(apptest.Get[[]job](site, "/lines/smt1/jobs"), func(a, b job) int { return cmp.Compare(a.Ideal, b.Ideal) })
+	record(t, site, plant.PanelCompleted{Origin: plant.Origin{Machine: "NXT2", Module: "1"}, Panel: plant.Panel{Lane: plant.Lane{Number: 1, Program: ideal.Program}}})
+	until(t, func() string {
+		jobs := apptest.Get[[]job](hub, "/lines/north~smt1/jobs")
+		return unless(ideal.Ideal > 0 && slices.Contains(jobs, ideal), "the site has %v, and the hub %v", ideal, jobs)
+	})
 	if first := c.messages()[0]; first.Subject != "linewatch.north._._._.SiteDescribed" {
 		t.Errorf("the first is %s", first.Subject)
 	}
@@ -207,4 +223,25 @@ func TestAStreamThatIsMadeAnewGetsThePresentAndCountsNothingTwice(t *testing.T) 
 		t.Error(kinds)
 	}
 	awaitText(t, late, "/api/v1/machines", `"connected":true,"state":"running"`, `"program":"PSU_TA"`)
+}
+
+func TestATimeWithoutAnUplinkIsAHoleInTheHubsReports(t *testing.T) {
+	c := startCompany(t)
+	site, hub := c.site("north"), c.hub()
+	awaitContact(t, hub, "north", plant.Current)
+	incomplete := func(p plant.Period) bool {
+		return must(hub.Floor.Report(t.Context(), hub.Floor.Layout()[0], plant.Shift{Period: p})).Incomplete
+	}
+	whole := plant.Period{From: time.Now()}
+	site.SetUp()
+	whole.To = time.Now().Truncate(time.Millisecond)
+	site.Reconfigure(c.uplink("north"), "#uplink")
+	site.WaitLinks(true)
+	makePanel(site, 1)
+	lost := plant.Last(time.Millisecond)
+	site.Reconfigure("#uplink", c.uplink("north"))
+	awaitText(t, hub, "/", "Current", "1 event missed or set aside")
+	if incomplete(whole) || !incomplete(lost) {
+		t.Errorf("before it %v, and in it %v", incomplete(whole), incomplete(lost))
+	}
 }

@@ -199,3 +199,16 @@ func TestAWallFollowsASiteAndSaysWhenItFallsSilent(t *testing.T) {
 	b.Open("/wall")
 	b.WaitText("h1", "No data: North")
 }
+
+func TestAReelThatOnlyTheRegisterHasMountedShowsItsQuarantine(t *testing.T) {
+	c := startCompany(t)
+	site, hub := c.site("north"), c.hub()
+	site.SetUp()
+	site.Register(`{"id":"R7","part":"R0603","quantity":9,"lot":"OLD","feeder":"F7"}`)
+	site.Send("FEEDERSETUP", "1|PSU_TA|1~1|7|F7~")
+	act(t, site.Server, http.MethodPatch, "/api/v1/reels/R7", `{"lot":"BAD"}`)
+	act(t, site.Server, http.MethodPut, "/api/v1/vendor-lots/BAD/quarantine", `{"reason":"Damp"}`)
+	for _, s := range []*apptest.Server{site.Server, hub} {
+		awaitText(t, s, "/?site=north", "Slot 7 R0603: quarantined material is running (lot BAD, Damp)")
+	}
+}

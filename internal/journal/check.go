@@ -3,6 +3,7 @@ package journal
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"linewatch/internal/plant"
@@ -22,8 +23,16 @@ func check(h Head, event plant.Event) error {
 		return oneOf(e.State, plant.States...)
 	case plant.ContactLost:
 		return oneOf(e.State, plant.States...)
+	case plant.PanelCompleted:
+		return checkBoards(e.Boards, e.Skipped)
+	case plant.BoardsCounted:
+		return checkBoards(e.Boards, e.Skipped)
 	case plant.LotReported:
 		return checkLots(e)
+	case plant.PacesRestated:
+		if slices.ContainsFunc(e.Paces, func(p plant.Pace) bool { return p.Best < 0 }) {
+			return errors.New("a pace is below zero")
+		}
 	case plant.LotsListed:
 		return checkLots(e.Lots...)
 	case plant.LotsRestated:
@@ -36,6 +45,14 @@ func check(h Head, event plant.Event) error {
 		if slices.ContainsFunc(e.Placements, func(p plant.Placement) bool { return p.Source < 0 || p.Source >= len(e.Sources) }) {
 			return errors.New("a placement names a source that is not listed")
 		}
+	}
+	return nil
+}
+
+// checkBoards keeps their sums from overflowing, which would fail every report of that time.
+func checkBoards(boards, skipped int) error {
+	if int64(max(boards, skipped)) > math.MaxUint32 || min(boards, skipped) < math.MinInt32 {
+		return errors.New("its number of boards is beyond 32 bits")
 	}
 	return nil
 }

@@ -89,6 +89,7 @@ func TestWhatIsRefusedSaysWhy(t *testing.T) {
 		strings.Replace(good, `"nxt"`, `""`, 1):                                                      "without a link",
 		wire("FaultCleared", `null`):                                                                 "has no data",
 		wire("FaultCleared", `{"code":1}`):                                                           "FaultCleared: json: cannot unmarshal number",
+		wire("WorkCompleted", `{"boards":9000000000000000000}`):                                      "beyond 32 bits",
 		wire("LotReported", `{"status":"x"}`):                                                        `"x" is not one of`,
 		wire("MaterialsInstalled", `{"placements":[{}]}`):                                            "a source that is not listed",
 		wire("UnitsArrived", `{"reading":"x"}`):                                                      "is not one of [read stamped unread]",

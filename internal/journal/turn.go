@@ -35,13 +35,13 @@ type Progress struct {
 
 // TurnOf judges a readable event. own is the progress with its run, and latest that with the site's latest, which may be the same.
 func (d Delivery) TurnOf(own, latest Progress, isLatest bool) Turn {
-	known := own != Progress{}
+	known := own.Taken > 0
 	switch {
 	case d.Sequence <= own.Taken:
 		return Skip
 	case known && !isLatest:
 		return Rival
-	case known && d.Sequence <= own.Passed+1:
+	case own.Passed > 0 && d.Sequence <= own.Passed+1:
 		return Take
 	case d.Eager:
 		return Skip

@@ -112,6 +112,7 @@ var eventTypes = []eventType{
 	named[plant.BarsChanged]("BarsChanged"),
 	named[plant.AlarmsRestated]("FaultsRestated"),
 	named[plant.SlotsRestated]("SlotsRestated"),
+	named[plant.PacesRestated]("PacesRestated"),
 	named[plant.LotsRestated]("LotsRestated"),
 }
 

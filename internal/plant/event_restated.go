@@ -82,3 +82,9 @@ type ItemUnderway struct {
 	At       time.Time `json:"at"`
 	Good     *bool     `json:"good"`
 }
+
+// PacesRestated is the best paces that a machine has ever kept up, which stand in for ideal cycles that nobody has set.
+type PacesRestated struct {
+	Origin `json:"-"`
+	Paces  []Pace `json:"paces"`
+}

@@ -61,9 +61,10 @@ type JobOutput struct {
 
 // Pace is the shortest time per panel that a module has kept up.
 type Pace struct {
-	Program, Module string
-	Mixed           bool // it was measured beside another job, on two lanes
-	Best            time.Duration
+	Program string        `json:"program"`
+	Module  string        `json:"module"`
+	Mixed   bool          `json:"mixed"` // it was measured beside another job, on two lanes
+	Best    time.Duration `json:"best_ns"`
 }
 
 // JobTarget is what a job is meant to do on a line. Zero is not set.

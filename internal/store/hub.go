@@ -88,10 +88,10 @@ func (in intake) take(d journal.Delivery, careful bool) error {
 	}
 	if d.Event == nil {
 		// It may be a stranger's, so the site's own event of that number is still taken.
-		if own == latest && d.Sequence == own.Passed+1 {
-			own.Passed++
+		if own.Taken == 0 && d.Sequence == latest.Passed+1 || own.Passed > 0 && d.Sequence == own.Passed+1 {
+			own.Passed, err = d.Sequence, in.noteHole(site, d.At)
 		}
-		return in.setAside(site.ID, d, d.Fault)
+		return cmp.Or(err, in.setAside(site.ID, d, d.Fault))
 	}
 	switch d.TurnOf(*own, *latest, own == latest) {
 	case journal.Skip:
@@ -99,9 +99,12 @@ func (in intake) take(d journal.Delivery, careful bool) error {
 	case journal.Rival:
 		return in.setAside(site.ID, d, "another computer has started to send under this site's name; give each its own, and restart both")
 	case journal.Leap:
-		if !site.Known.IsZero() {
-			site.Missed, err = site.Missed+max(d.Sequence-latest.Passed-1, 0), in.loseSite(site.ID, site.Known)
+		if !site.Known.IsZero() { // where the numbers have gone back, nobody knows how many
+			site.Missed, err = site.Missed+max(d.Sequence-latest.Passed-1, 1), cmp.Or(in.loseSite(site.ID, site.Known), in.noteHole(site, d.At))
 		}
+	}
+	if site.Known.IsZero() {
+		err = in.noteHole(site, d.At)
 	}
 	own.Taken, own.Passed = d.Sequence, max(own.Passed, d.Sequence)
 	if site.Run = d.Run; !d.Restated || d.At.After(site.Known) {
@@ -118,10 +121,16 @@ func (in intake) apply(site *SiteBook, d journal.Delivery, careful bool) error {
 	}
 	failure, err := in.isolate(&job{run: func(t *tx) error { return t.mirror(site.ID, entry) }})
 	if failure != nil {
-		return cmp.Or(err, in.setAside(site.ID, d, d.Type+" cannot be applied: "+failure.Error()))
+		return cmp.Or(err, in.noteHole(site, d.At), in.setAside(site.ID, d, d.Type+" cannot be applied: "+failure.Error()))
 	}
 	site.Applied++
 	return err
+}
+
+// noteHole marks the time from the site's latest event on.
+func (in intake) noteHole(site *SiteBook, until time.Time) error {
+	return in.exec(`INSERT INTO site_hole (site, since, until) VALUES (?, ?2, max(?2, ?3)) ON CONFLICT DO UPDATE SET until = max(until, ?3)`,
+		site.ID, site.Known.UnixMilli(), until.UnixMilli())
 }
 
 const siteColumns = `SELECT id, run, coalesce((SELECT passed FROM site_run r WHERE (r.site, r.run) = (id, site.run)), 0), known, applied, missed, set_aside`
@@ -175,7 +184,7 @@ func (in intake) save() (err error) {
 		if site := in.sites[key[0]]; site.Run == key[1] {
 			site.Passed = p.Passed
 		}
-		if p.Taken > 0 {
+		if p.Passed > 0 {
 			err = cmp.Or(err, in.exec(`INSERT OR REPLACE INTO site_run (site, run, taken, passed) VALUES (?, ?, ?, ?)`, key[0], key[1], p.Taken, p.Passed))
 		}
 	}

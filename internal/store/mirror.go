@@ -65,6 +65,8 @@ func (s scene) mirror(entry journal.Entry) error {
 		return s.exec(`UPDATE lot SET version = ? WHERE id = (SELECT max(id) FROM lot WHERE machine = ? AND name = ?)`, e.Version, s.machine.id, e.Name)
 	case plant.AlarmsRestated:
 		return s.mirrorActiveAlarms(e)
+	case plant.PacesRestated:
+		return s.keepPaces(s.machine.id, e.Paces)
 	case plant.SlotsRestated:
 		return s.mirrorSlots(e.Slots)
 	case plant.LotsRestated:

@@ -95,3 +95,17 @@ func TestAHubTakesSitesUpToItsLimit(t *testing.T) {
 		t.Errorf("%d books, %+v, %v", len(books), aside, err)
 	}
 }
+
+func TestEventsBehindAnUnreadableStartOfARunAreTaken(t *testing.T) {
+	hub := open(t, t.TempDir())
+	for i, run := range []string{"a", "b", "b", "b"} {
+		d := journal.Delivery{Head: journal.Head{Site: "north", Run: run, Sequence: int64(i + 1), At: start}, Eager: i > 1, Event: plant.BarsChanged{}}
+		if i == 1 {
+			d.Event, d.Fault = nil, "unreadable"
+		}
+		must(hub.Take(t.Context(), "", []journal.Delivery{d}))
+	}
+	if book := must(hub.Sites(t.Context()))[0]; book.SiteCounts != (plant.SiteCounts{Applied: 3, SetAside: 1}) || book.Run != "b" {
+		t.Errorf("%+v", book)
+	}
+}

@@ -28,7 +28,7 @@ func (s *Store) SaveReels(ctx context.Context, by string, changes ...plant.ReelC
 			for _, c := range chunk {
 				reels, err = append(reels, c.ID), cmp.Or(err, t.saveReel(c, by))
 			}
-			return cmp.Or(err, t.tellLabels(reels))
+			return cmp.Or(err, t.tellLabels(reels), t.tellSlotsOf(reels...))
 		}); err != nil {
 			return saved, err
 		}
@@ -108,7 +108,7 @@ func (s *Store) MountReel(ctx context.Context, id, feeder, by string) error {
 		if feeder == "" {
 			return "Taken off feeder " + reel.Feeder, t.mountByHand(id, "")
 		}
-		return "Mounted on feeder " + feeder, t.mountByHand(id, feeder)
+		return "Mounted on feeder " + feeder, cmp.Or(t.mountByHand(id, feeder), t.tellSlotsOf(id))
 	})
 }
 

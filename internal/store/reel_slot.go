@@ -86,7 +86,7 @@ func (s scene) spliceReel(e plant.ReelSpliced) error {
 			s.exec(`UPDATE reel SET rank = 1 + (SELECT coalesce(max(rank), 0) FROM reel WHERE feeder = ?1), feeder = ?1
 				WHERE name = ?2 AND (feeder != ?1 OR rank = 0)`, feeder, e.Reel))
 	}
-	err = cmp.Or(err, s.openReel(e.Reel, s.at), s.setSlot(e.Position, `UPDATE slot SET next_reel = coalesce(`+firstWaiting+`, ?)`+atSlot, e.Reel))
+	err = cmp.Or(err, s.tellLabels([]string{e.Reel}), s.openReel(e.Reel, s.at), s.setSlot(e.Position, `UPDATE slot SET next_reel = coalesce(`+firstWaiting+`, ?)`+atSlot, e.Reel))
 	if err != nil || e.Untold {
 		return err
 	}

@@ -101,7 +101,7 @@ func (t *tx) restateMachine(id int64) error {
 	}
 	seen.Origin, control.Origin, product.Origin = m.origin, m.origin, m.origin
 	m.say(seen, control, product)
-	return cmp.Or(m.alarms(), m.modules(), m.lots(), m.readings())
+	return cmp.Or(m.alarms(), m.modules(), m.lots(), m.readings(), m.paces())
 }
 
 func (m restating) alarms() error {
@@ -168,7 +168,11 @@ func (m restating) slots(module int64, origin plant.Origin) error {
 			(SELECT sub_code FROM alarm WHERE id = s.alarm), coalesce(occasion, ''), coalesce(finding, ''), coalesce(reason, ''), coalesce(refused, 0)
 		FROM slot s LEFT JOIN verdict v ON v.id = s.verdict WHERE s.module = ?`, module)
 	m.say(plant.SlotsRestated{Origin: origin, Slots: slots})
-	return err
+	var reels []string
+	for _, s := range slots {
+		reels = append(reels, s.Reel, s.NextReel)
+	}
+	return cmp.Or(err, m.tellLabels(reels))
 }
 
 func (m restating) lots() error {
@@ -200,6 +204,30 @@ func (m restating) readings() error {
 		`SELECT name, label, unit, text, number, constant, trend FROM value WHERE machine = ? AND NOT stale ORDER BY id`, m.id)
 	for some := range slices.Chunk(values, perEvent) {
 		m.say(plant.ValuesRead{Origin: m.origin, Values: some})
+	}
+	return err
+}
+
+func (m restating) paces() error {
+	paces, err := pacesOf(m, m.id)
+	for some := range slices.Chunk(paces, perEvent) {
+		m.say(plant.PacesRestated{Origin: m.origin, Paces: some})
+	}
+	return err
+}
+
+// tellSlotsOf tells of the modules in which a change to some reels in the register may have rewritten a slot.
+func (t *tx) tellSlotsOf(reels ...string) error {
+	if !t.telling {
+		return nil
+	}
+	modules, err := gather(t, func(r row, m *restating) error { return r.Scan(&m.id, &m.link, &m.origin.Machine, &m.origin.Module) },
+		`SELECT o.id, m.link, m.name, o.name FROM module o JOIN machine m ON m.id = o.machine WHERE o.id IN (
+			SELECT module FROM slot WHERE reel != '' AND reel IN (SELECT value FROM json_each(?1))
+			UNION SELECT module FROM slot WHERE feeder != '' AND feeder IN (SELECT feeder FROM reel WHERE name IN (SELECT value FROM json_each(?1))))`, list(reels))
+	for _, m := range modules {
+		m.tx = t
+		err = cmp.Or(err, m.slots(m.id, m.origin))
 	}
 	return err
 }

@@ -34,6 +34,11 @@ func (s *Store) DoubtSite(site string, since time.Time) {
 // Announce tells the pages of a change that no commit has made.
 func (s *Store) Announce(c plant.Change) { s.writer.publish(c) }
 
+// HasHole reports whether a hub lacks some of a site's events of a period: from before its first, missed, or set aside.
+func (s *Store) HasHole(ctx context.Context, site string, p plant.Period) (bool, error) {
+	return one(ctx, s, scalar[bool], `SELECT EXISTS (SELECT 1 FROM site_hole WHERE site = ? AND since < ? AND until >= ?)`, site, p.To.UnixMilli(), p.From.UnixMilli())
+}
+
 // SetAside returns a page of the messages that a hub could not use, and the Before of the next page, or 0.
 func (s *Store) SetAside(ctx context.Context, page plant.Page) ([]plant.SetAside, int64, error) {
 	rows, err := all(ctx, s, func(r row, a *plant.SetAside) error {

@@ -73,8 +73,9 @@ func (s *Store) CountedSlots(ctx context.Context, machines ...plant.MachineID) (
 
 func (s *Store) slots(ctx context.Context, condition, machines string, args ...any) ([]plant.Slot, error) {
 	const barredLot = `(SELECT 'lot ' || lot || ', ' || reason FROM quarantined_lot WHERE lot = `
-	const barredAtSite = `(SELECT iif(kind = 'lot', 'lot ' || b.name || ', ', '') || b.reason FROM site_bar b
-		WHERE b.name IN (s.reel, s.next_reel, s.lot) AND b.site = m.site AND b.kind = iif(b.name = s.lot, 'lot', 'reel'))`
+	const barredAtSite = `coalesce((SELECT reason FROM site_bar WHERE name IN (s.reel, s.next_reel) AND kind = 'reel' AND site = m.site),
+		(SELECT 'lot ' || name || ', ' || reason FROM site_bar WHERE kind = 'lot' AND site = m.site
+			AND name IN (SELECT s.lot UNION ALL SELECT lot FROM site_reel WHERE name IN (s.reel, s.next_reel) AND site = m.site)))`
 	var used []bool
 	slots, err := all(ctx, s, func(r row, s *plant.Slot) error {
 		used = append(used, false)

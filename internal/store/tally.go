@@ -66,11 +66,7 @@ func (t *tx) tallyNext(machine plant.MachineID, by time.Time, plan Plan) error {
 	if err == nil && tally.Blank() {
 		return t.skipBlanks(b.machine, p, by)
 	}
-	for _, p := range tally.Paces {
-		err = cmp.Or(err, t.exec(`INSERT INTO pace (machine, program, module, mixed, best) VALUES (?, ?, ?, ?, ?5)
-			ON CONFLICT DO UPDATE SET best = min(best, ?5)`, b.machine, p.Program, p.Module, p.Mixed, p.Best.Microseconds()))
-	}
-	return cmp.Or(err, t.exec(`INSERT OR REPLACE INTO tally (machine, at, sums) VALUES (?, ?, ?)`, b.machine, p.From.UnixMilli(), pack.Tally(tally)),
+	return cmp.Or(err, t.keepPaces(b.machine, tally.Paces), t.exec(`INSERT OR REPLACE INTO tally (machine, at, sums) VALUES (?, ?, ?)`, b.machine, p.From.UnixMilli(), pack.Tally(tally)),
 		t.closeBooks(b.machine, p.To))
 }
 
@@ -106,7 +102,7 @@ func (s *Store) Fill(ctx context.Context, l *shift.Ledger, p plant.Period, plan 
 	if err != nil || !found {
 		return err
 	}
-	if l.Paces, err = s.paces(ctx, b.machine); err != nil {
+	if l.Paces, err = pacesOf(src, b.machine); err != nil {
 		return err
 	}
 	if l.Before, l.Counts, err = lastJob(src, b.machine, p.From); err != nil {
@@ -144,8 +140,16 @@ func (s *Store) storedTallies(ctx context.Context, machine int64, p plant.Period
 	return err
 }
 
-func (s *Store) paces(ctx context.Context, machine int64) ([]plant.Pace, error) {
-	return all(ctx, s, func(r row, p *plant.Pace) error { return r.Scan(&p.Program, &p.Module, &p.Mixed, &p.Best) },
+func (t *tx) keepPaces(machine int64, paces []plant.Pace) (err error) {
+	for _, p := range paces {
+		err = cmp.Or(err, t.exec(`INSERT INTO pace (machine, program, module, mixed, best) VALUES (?, ?, ?, ?, ?5)
+			ON CONFLICT DO UPDATE SET best = min(best, ?5)`, machine, p.Program, p.Module, p.Mixed, p.Best.Microseconds()))
+	}
+	return err
+}
+
+func pacesOf(src source, machine int64) ([]plant.Pace, error) {
+	return gather(src, func(r row, p *plant.Pace) error { return r.Scan(&p.Program, &p.Module, &p.Mixed, &p.Best) },
 		`SELECT program, module, mixed, best * 1000 FROM pace WHERE machine = ?`, machine)
 }
 

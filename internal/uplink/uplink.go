@@ -112,7 +112,7 @@ func (u *Uplink) Run(ctx context.Context) {
 		time.AfterFunc(stopGrace, stop)
 	})
 	s := &sender{Uplink: u, cursor: u.from, marked: u.from, window: 1}
-	u.connection.Use(sending, "Linewatch "+u.Site, func(conn *nats.Conn, js jetstream.JetStream) error {
+	u.connection.Use(sending, func(conn *nats.Conn, js jetstream.JetStream) error {
 		u.conn.Store(conn)
 		err := s.send(sending, ctx.Done(), conn, js)
 		if err == nil {

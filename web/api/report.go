@@ -71,10 +71,11 @@ func toFiguresJSON(f shift.Figures, of plant.Period) figuresJSON {
 }
 
 type reportJSON struct {
-	Line  string     `json:"line"`
-	Shift string     `json:"shift"`
-	From  *time.Time `json:"from"`
-	To    *time.Time `json:"to"`
+	Line       string     `json:"line"`
+	Shift      string     `json:"shift"`
+	From       *time.Time `json:"from"`
+	To         *time.Time `json:"to"`
+	Incomplete bool       `json:"incomplete,omitempty"`
 	figuresJSON
 	Machines    []figuresJSON    `json:"machines"`
 	Output      []stepJSON       `json:"output"`
@@ -171,7 +172,7 @@ func (s *server) report(c call) error {
 	}
 	of := r.Shift.Period
 	return respond(c, http.StatusOK, reportJSON{
-		Line: r.ID, Shift: r.Shift.Name, From: instant(of.From), To: instant(of.To), figuresJSON: toFiguresJSON(r.Figures, of),
+		Line: r.ID, Shift: r.Shift.Name, From: instant(of.From), To: instant(of.To), Incomplete: r.Incomplete, figuresJSON: toFiguresJSON(r.Figures, of),
 		Machines: each(r.PerMachine, func(f shift.Figures) figuresJSON { return toFiguresJSON(f, of) }),
 		Output: each(r.Steps, func(x shift.Step) stepJSON {
 			return stepJSON{instant(x.From), instant(x.To), x.Panels, known(x.Target, r.HasTarget)}
