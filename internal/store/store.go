@@ -26,6 +26,7 @@ type Store struct {
 	writer   *writer
 	lock     io.Closer // nil unless it is the server's
 	logLimit int64
+	trimming bool // TrimLog has changed the writer's rule
 }
 
 // Options is how a store is opened. The zero value suits a command beside a running server.

@@ -159,3 +159,50 @@ func TestTheLogStaysBoundedBesideReadersThatOverlap(t *testing.T) {
 		t.Errorf("100 MB were written, and the log grew to %d MB", largest>>20)
 	}
 }
+
+func TestTheWriterIsSparedTheLogThatABackupLeaves(t *testing.T) {
+	f := open(t, t.TempDir())
+	f.logLimit = 20 << 20
+	written := 0
+	write := func(megabytes int) (database, log int64) {
+		for range megabytes {
+			if err := <-f.Record(report(written, noise(1<<20))); err != nil {
+				t.Fatal(err)
+			}
+			written++
+		}
+		return f.Sizes()
+	}
+	trim := func() (database, log int64) {
+		if err := f.TrimLog(t.Context()); err != nil {
+			t.Fatal(err)
+		}
+		return f.Sizes()
+	}
+	other := must(sql.Open("sqlite3", dsnOf(filepath.Join(f.Dir, FileName), "mode=ro")))
+	defer other.Close()
+	reading := must(other.BeginTx(t.Context(), nil))
+	if err := reading.QueryRow(`SELECT count(*) FROM sqlite_schema`).Scan(new(int)); err != nil {
+		t.Fatal(err)
+	}
+	write(90)
+	before, _ := trim()
+	if err := reading.Rollback(); err != nil {
+		t.Fatal(err)
+	}
+	database, log := write(2)
+	if database != before || log < 90<<20 {
+		t.Fatalf("the writer has copied %d MB, and left a log of %d MB", (database-before)>>20, log>>20)
+	}
+	for log > f.logLimit {
+		_, less := trim()
+		if less >= log || log-less > logCut {
+			t.Fatalf("the log went from %d to %d MB", log>>20, less>>20)
+		}
+		log = less
+	}
+	trim()
+	if _, log := write(30); log > usualLog.kept || f.count("message") != written {
+		t.Errorf("afterwards the log has %d MB, and the store %d of %d messages", log>>20, f.count("message"), written)
+	}
+}

@@ -82,7 +82,7 @@ func startWriter(dsn string, o Options) (*writer, error) {
 	conn, err := db.Conn(context.Background())
 	if err == nil {
 		// Else each RETURNING and subquery takes a page cache from the heap and gives it back to the system.
-		_, err = conn.ExecContext(context.Background(), `PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = 16777216; PRAGMA wal_autocheckpoint = 3000; PRAGMA cache_size = -8192`)
+		_, err = conn.ExecContext(context.Background(), `PRAGMA temp_store = MEMORY; PRAGMA cache_size = -8192; `+usualLog.pragmas())
 	}
 	var t *tx
 	if err == nil {
