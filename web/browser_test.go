@@ -173,13 +173,15 @@ func TestTheWallPagesByItself(t *testing.T) {
 	t.Parallel() // it mostly waits
 	var lines strings.Builder
 	for _, id := range "abcdef" {
-		lines.WriteString("[[line]]\nid = '" + string(id) + "'\n")
+		lines.WriteString("[[line]]\nname = 'A line with a long name " + string(id) + "'\nid = '" + string(id) + "'\n")
 	}
 	s := apptest.Start(t, lines.String())
 	b := s.Browser()
 	b.Open("/wall?token=" + s.Tokens[plant.Viewer])
 	const lastIsInSight = `document.getElementById("line-f").getBoundingClientRect().bottom <= innerHeight`
 	b.WaitText("#wall-page", "Page 1 of 2")
+	b.WaitText("h1", "No data (6): ")
+	b.WaitFor(`document.querySelector("h1 .tone").getBoundingClientRect().right <= document.getElementById("wall-page").getBoundingClientRect().left`)
 	b.WaitFor("!(" + lastIsInSight + ")")
 	b.WaitText("#wall-page", "Page 2 of 2")
 	b.WaitFor(lastIsInSight)
