@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"net/url"
 	"strconv"
 	"strings"
 	"time"
@@ -39,7 +40,7 @@ func (s *server) alarms(v *view) error {
 	for _, plan := range s.linesOf(v) {
 		lines = append(lines, templates.Option{Value: plan.ID, Label: plan.Name})
 	}
-	sections := []templ.Component{v.region("floods", live.Fragment{Key: "alarms", Subjects: plant.SubjectAlarms, Pace: time.Second, Refresh: time.Minute}, s.floods)}
+	sections := []templ.Component{s.floodRegion(v)}
 	_, err = api.AlarmFilter(v.request.Context(), s.Floor, s.Site.Zone, v.query.Values)
 	if bad, refused := errors.AsType[plant.Invalid](err); refused {
 		sections = append(sections, templates.Refusal(bad))
@@ -78,9 +79,21 @@ func (s *server) alarmLists(v *view) (lists []templ.Component) {
 	return lists
 }
 
-func (s *server) floods(ctx context.Context) (templ.Component, error) {
+// floodRegion is shared by all alarm pages of the same sites, whatever else they filter.
+func (s *server) floodRegion(v *view) templ.Component {
+	var sites []string
+	if s.Reader != nil {
+		sites = v.query.Values["site"]
+	}
+	f := live.Fragment{Key: "alarms?" + url.Values{"site": sites}.Encode(), Subjects: plant.SubjectAlarms, Pace: time.Second, Refresh: time.Minute}
+	return v.region("floods", f, func(ctx context.Context) (templ.Component, error) {
+		return s.floods(ctx, narrowed(s.Floor.Layout(), sites...))
+	})
+}
+
+func (s *server) floods(ctx context.Context, layout plant.Layout) (templ.Component, error) {
 	var banners []templ.Component
-	lines, err := s.Floor.Lines(ctx, s.Floor.Layout())
+	lines, err := s.Floor.Lines(ctx, layout)
 	for _, line := range lines {
 		raised, fault := s.Store.CountRaised(ctx, line.MachineIDs(), time.Now().Add(-plant.FloodPeriod))
 		banners, err = append(banners, templates.Flood(line.Name, raised)), errors.Join(err, fault)

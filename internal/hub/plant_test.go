@@ -212,3 +212,17 @@ func TestAReelThatOnlyTheRegisterHasMountedShowsItsQuarantine(t *testing.T) {
 		awaitText(t, s, "/?site=north", "Slot 7 R0603: quarantined material is running (lot BAD, Damp)")
 	}
 }
+
+func TestTheAlarmsOfOneSiteLeaveOutAnothersFlood(t *testing.T) {
+	c := startCompany(t)
+	north, south, hub := c.site("north"), c.site("south"), c.hub()
+	south.Send("MCALARMON", "1|LONELY|0")
+	for code := range plant.FloodCount + 1 {
+		north.Send("MCALARMON", fmt.Sprintf("1|E%d|0", code))
+	}
+	awaitText(t, hub, "/alarms", "Alarm flood on north", "LONELY")
+	awaitText(t, hub, "/alarms?site=north", "Alarm flood on north")
+	if strings.Contains(hub.Do(plant.Viewer, http.MethodGet, "/alarms?site=south", "").Body, "Alarm flood") {
+		t.Error("the north's flood is among the south's alarms")
+	}
+}
