@@ -15,6 +15,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/nats-io/jwt/v2"
+	"github.com/nats-io/nkeys"
+
 	"linewatch/internal/app/apptest"
 	"linewatch/internal/broker"
 	"linewatch/internal/plant"
@@ -64,5 +67,39 @@ func TestTLSAndTheManualsAccounts(t *testing.T) {
 	settings.CA = cert
 	if found, err := settings.Probe(t.Context()); err != nil || !strings.Contains(found, "Replicas: 1") {
 		t.Errorf("%s: %v", found, err)
+	}
+}
+
+// operated makes what nsc would: a broker's settings for an operator with one account, and the file of a user of that.
+func operated(t *testing.T) (settings, credentials string) {
+	operator, system, account, user := must(nkeys.CreateOperator()), must(nkeys.CreateAccount()), must(nkeys.CreateAccount()), must(nkeys.CreateUser())
+	systemID, accountID := must(system.PublicKey()), must(account.PublicKey())
+	claims := jwt.NewAccountClaims(accountID)
+	claims.Limits.JetStreamLimits = jwt.JetStreamLimits{DiskStorage: jwt.NoLimit, Streams: jwt.NoLimit, Consumer: jwt.NoLimit}
+	credentials = filepath.Join(t.TempDir(), "user.creds")
+	text := must(jwt.FormatUserConfig(must(jwt.NewUserClaims(must(user.PublicKey())).Encode(account)), must(user.Seed())))
+	if err := os.WriteFile(credentials, text, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return fmt.Sprintf("operator: %q\nsystem_account: %s\nresolver: MEMORY\nresolver_preload { %[2]s: %q, %s: %q }",
+		must(jwt.NewOperatorClaims(must(operator.PublicKey())).Encode(operator)),
+		systemID, must(jwt.NewAccountClaims(systemID).Encode(operator)), accountID, must(claims.Encode(operator))), credentials
+}
+
+func TestATokenOrACredentialsFileOpensTheBroker(t *testing.T) {
+	settings, credentials := operated(t)
+	for name, way := range map[string]struct{ broker, keys string }{
+		"token":       {"authorization { token: a-secret }", "token = 'a-secret'"},
+		"credentials": {settings, fmt.Sprintf("credentials = %q", credentials)},
+	} {
+		t.Run(name, func(t *testing.T) {
+			c := newCompany(t, 1, "", way.broker)
+			c.start()
+			awaitText(t, c.site("stranger").Server, "/system", "Down", "uthorization")
+			c.keys = way.keys
+			site := c.site("north")
+			site.SetUp()
+			awaitEqual(t, c.hub(), site.Server, "north", plant.Period{})
+		})
 	}
 }
