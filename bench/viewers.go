@@ -61,7 +61,7 @@ func view(ctx context.Context, args []string) error {
 	pages, _ := strconv.Atoi(args[3])
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	viewers := make([]viewer, pages)
+	viewers := make([]*viewer, pages)
 	var reading sync.WaitGroup
 	since := time.Now().UnixMicro()
 	for i := range viewers {
@@ -74,7 +74,7 @@ func view(ctx context.Context, args []string) error {
 			return err
 		}
 		conn.SetReadLimit(-1)
-		viewers[i] = viewer{conn: conn, last: make([]int64, lines)}
+		viewers[i] = &viewer{conn: conn, last: make([]int64, lines)}
 		reading.Go(func() { cancel(viewers[i].read(since)) })
 	}
 	if err := sleep(ctx, time.Second); err != nil {
